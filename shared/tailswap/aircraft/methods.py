@@ -34,8 +34,12 @@ def recover_aircraft(scenario: Scenario, search: Search, method: str = "auto") -
         raise LockConflictError(*conflicts)
     plan = method_named(method)(scenario, search)
     faults = check_aircraft(scenario, plan).faults
-    if any(fault.rule != "lock" for fault in faults):
+    if any(fault.rule not in ("lock", "check") for fault in faults):
         raise RuntimeError(f"method '{method}' made an illegal plan, which is a bug: {faults[0]}")
+    if missed := [fault for fault in faults if fault.rule == "check"]:
+        raise LockConflictError(
+            *(f"no plan was found in which {f.subject} keeps its check: {f}" for f in missed)
+        )
     if faults:
         locks = [lock for locks in open_locks(scenario).values() for lock in locks]
         listed = ", ".join(f"'{lock}'" for lock in locks[:12]) + (" and more" if len(locks) > 12 else "")

@@ -11,7 +11,7 @@ from tailswap.aircraft.core.network import BARRED, NONE, START, Assignment, Netw
 from tailswap.aircraft.core.problem import Problem
 from tailswap.aircraft.core.timing import first_departure, turn_before
 from tailswap.model import Flight, Plan, Scenario
-from tailswap.rules.ferries import FerryTimes
+from tailswap.rules.ferries import FerryTimes, added_price
 from tailswap.rules.locks import locked_tail
 
 
@@ -31,8 +31,8 @@ def usual_course(scenario: Scenario, start: Plan | None = None) -> Plan:
 
 
 def ferries_in(scenario: Scenario, plan: Plan | None) -> list[Flight]:
-    """Return a plan's ferries that have yet to leave, as legs for a network."""
-    if plan is None or scenario.costs.ferry is None:
+    """Return a plan's added legs that have yet to leave, as legs for a network."""
+    if plan is None or not scenario.costs.adds_flights:
         return []
     times = FerryTimes(scenario)
     return [
@@ -41,7 +41,8 @@ def ferries_in(scenario: Scenario, plan: Plan | None) -> list[Flight]:
         )
         for leg in plan.legs.values()
         if leg.flight not in scenario.flights and leg.flight not in scenario.flown
-        if leg.tail in scenario.aircraft and (block := times.between(leg.origin, leg.destination))
+        if leg.tail in scenario.aircraft and added_price(scenario, leg.flight) is not None
+        if (block := times.between(leg.origin, leg.destination))
     ]
 
 

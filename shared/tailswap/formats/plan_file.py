@@ -1,4 +1,4 @@
-"""The plan file: JSON with every flight once, and ferries, crews and passengers beside them."""
+"""The plan file: JSON with every flight once, and added flights, crews and passengers beside them."""
 
 import json
 import sys
@@ -12,6 +12,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 from tailswap.formats.text import check_version, read_bytes
 from tailswap.model import Cabin, CrewLeg, InputError, Journey, Leg, Minute, Plan, Role, Scenario
 from tailswap.model.clock import iso, to_minute
+from tailswap.model.plan import EXTRA_PREFIX, is_extra
 
 FORMAT_VERSION = 1
 FERRY_PREFIX = "ferry"
@@ -26,9 +27,10 @@ def plan_json(plan: Plan) -> str:
     """Spell a plan, one flight to a line so that two plans can be compared with diff."""
     legs = sorted(plan.legs.values(), key=lambda leg: (leg.departure, leg.flight))
     cancelled = [{"id": flight, "status": "cancelled"} for flight in sorted(plan.cancelled)]
-    flights = [_leg_entry(leg) for leg in legs if not _is_ferry(leg)] + cancelled
+    flights = [_leg_entry(leg) for leg in legs if not (_is_ferry(leg) or is_extra(leg.flight))] + cancelled
+    extras = [_leg_entry(leg) for leg in legs if is_extra(leg.flight)]
     ferries = [_leg_entry(leg) for leg in legs if _is_ferry(leg)]
-    for entry in flights + ferries:
+    for entry in flights + ferries + extras:
         if entry["id"] in plan.reasons:
             entry["reason"] = plan.reasons[entry["id"]]
     document = {
@@ -40,6 +42,8 @@ def plan_json(plan: Plan) -> str:
         "crew": [{"crew": leg.crew, "flight": leg.flight, "role": leg.role} for leg in plan.crew],
         "crew_notes": list(plan.crew_notes),
     }
+    if extras:
+        document["extra_flights"] = extras
     if plan.passengers:
         document["passengers"] = [_journey_entry(journey) for journey in plan.passengers]
     return "{\n" + ",\n".join(f' "{key}": {_by_line(value)}' for key, value in document.items()) + "\n}\n"
@@ -60,7 +64,7 @@ def read_plan(path: str | Path, scenario: Scenario) -> Plan:
     """Read a plan of this scenario. Whether it is legal, or complete, is for `rules.check` to say."""
     document = _parse(Path(path))
     _check_listing(document, scenario)
-    entries = [*document.flights, *document.ferries]
+    entries = [*document.flights, *document.ferries, *document.extra_flights]
     flown = [entry for entry in entries if not isinstance(entry, _Cancelled)]
     return Plan(
         legs={entry.id: _leg(entry, scenario) for entry in flown},
@@ -159,6 +163,7 @@ class _Document(_Record):
     bound: float | None = None
     flights: list[Annotated[_Flown | _Cancelled, Field(discriminator="status")]]
     ferries: list[_Ferry] = Field(default_factory=list)
+    extra_flights: list[_Ferry] = Field(default_factory=list)
     crew: list[_Aboard] = Field(default_factory=list)
     crew_notes: list[str] = Field(default_factory=list)
     passengers: list[_Group] = Field(default_factory=list)
@@ -185,10 +190,15 @@ def _place(location: tuple[int | str, ...]) -> str:
 
 
 def _check_listing(document: _Document, scenario: Scenario) -> None:
-    listed = Counter(entry.id for entry in (*document.flights, *document.ferries))
+    listed = Counter(entry.id for entry in (*document.flights, *document.ferries, *document.extra_flights))
     faults = [f"{flight} is listed {count} times" for flight, count in listed.items() if count > 1]
     faults += [f"{e.id} is not in the scenario" for e in document.flights if e.id not in scenario.flights]
     faults += [f"{e.id} is a flight, not a ferry" for e in document.ferries if e.id in scenario.flights]
+    faults += [
+        f"{e.id} is among the extra flights, whose ids begin with {EXTRA_PREFIX}"
+        for e in document.extra_flights
+        if not is_extra(e.id)
+    ]
     if faults:
         raise PlanListingError(*faults)
 

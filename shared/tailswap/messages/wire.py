@@ -85,6 +85,7 @@ class _Flight:
     cancel_cost: Price | None
     delay_cost: Price | None
     through_from: Name | None
+    max_delay_minutes: Added[Count | None]
 
 
 @_carries(model.Aircraft)
@@ -102,6 +103,12 @@ class _Aircraft:
     first_seats: Added[Count]
     business_seats: Added[Count]
     premium_seats: Added[Count]
+    model: Added[Name | None]
+    hourly_cost: Added[Price]
+    range_minutes: Added[Count | None]
+    transit_minutes: Added[Count | None]
+    barred_routes: Added[frozenset[tuple[Name, Name]]]
+    surface: Added[bool]
 
 
 @_carries(model.Maintenance)
@@ -110,6 +117,8 @@ class _Maintenance:
     station: Name
     start: Time
     end: Time
+    mandatory: Added[bool]
+    flying_minutes: Added[Count | None]
 
 
 @_carries(model.Disruption)
@@ -122,6 +131,7 @@ class _Disruption:
     departures_per_hour: Count | None
     arrivals_per_hour: Count | None
     reported_at: Time | None
+    period_minutes: Added[Annotated[Count, Field(ge=1)]]
 
 
 @_carries(model.Curfew)
@@ -179,6 +189,10 @@ class _Costs:
     passenger_downgrade: Added[Price]
     passenger_meal: Added[Price]
     passenger_hotel: Added[Price]
+    extra_flight: Added[Price | None]
+    billing_minutes: Added[Annotated[Count, Field(ge=1)]]
+    imbalance_model: Added[Price]
+    imbalance_seating: Added[Price]
 
 
 @_carries(model.PastDuty)
@@ -276,6 +290,16 @@ class _Itinerary:
     latest_arrival: Added[Time | None]
     distance_km: Added[Count | None]
     compensated: Added[bool]
+    cabins: Added[tuple[model.Cabin, ...]]
+    care: Added[tuple[tuple[Count, Price], ...]]
+
+
+@_carries(model.Downgrade)
+class _Downgrade:
+    booked: model.Cabin
+    given: model.Cabin
+    price: Price
+    haul: Name | None
 
 
 @_carries(model.GroundLink)
@@ -297,3 +321,5 @@ class _PassengerRules:
     max_flights: Annotated[int, Field(ge=1, le=MOST_FLIGHTS)]
     keep_within_minutes: Count
     move_anyone: bool
+    strict_connections: Added[bool]
+    downgrades: Added[tuple[Wired[model.Downgrade], ...]]

@@ -1,4 +1,4 @@
-"""An aircraft and its maintenance checks."""
+"""An aircraft, its maintenance checks, and where aircraft are wanted at the end."""
 
 from dataclasses import dataclass
 
@@ -25,6 +25,25 @@ class Aircraft:
     business_seats: int = 0
     premium_seats: int = 0
     """These are among `seats`, and the rest are economy."""
+    model: str | None = None
+    """Within its fleet, as A319 among the A320 family."""
+    hourly_cost: float = 0
+    """Of block time. A plan pays for what it flies beyond the schedule, and saves what it flies less."""
+    range_minutes: int | None = None
+    """Its longest block time."""
+    transit_minutes: int | None = None
+    """Its ground time before a later leg of a through flight, in place of the turn."""
+    barred_routes: frozenset[tuple[str, str]] = frozenset()
+    """Pairs (origin, destination) that it may not fly."""
+    surface: bool = False
+    """A coach or train with a flight number. No airport's limit or closure concerns it."""
+
+    @property
+    def seating(self) -> str:
+        """Its cabins as airlines write them, such as F10C36Y240, or "" if its seats are not stated."""
+        better = {"F": self.first_seats, "C": self.business_seats, "W": self.premium_seats}
+        cabins = better | {"Y": max(0, (self.seats or 0) - sum(better.values()))}
+        return "".join(f"{letter}{seats}" for letter, seats in cabins.items() if seats)
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,3 +54,19 @@ class Maintenance:
     station: str
     start: Minute
     end: Minute
+    mandatory: bool = False
+    """A plan that misses it is illegal, and not merely dearer."""
+    flying_minutes: int | None = None
+    """The block time left before it, from the tail's first leg in the scenario. To fly more is to miss it."""
+
+
+@dataclass(frozen=True, slots=True)
+class EndPosition:
+    """Aircraft that are wanted at a station at the end. With no model or seating, any will do."""
+
+    station: str
+    fleet: str
+    count: int = 1
+    model: str | None = None
+    seating: str | None = None
+    """As `Aircraft.seating` writes it."""

@@ -32,6 +32,18 @@ class Costs:
     passenger_meal: float = 0
     """Owed from the time that a regulation sets."""
     passenger_hotel: float = 0
+    extra_flight: float | None = None
+    """The price of an added flight that may carry passengers. Without it there are none."""
+    billing_minutes: int = 1
+    """A tail's `hourly_cost` is paid for block time rounded up to a multiple of this."""
+    imbalance_model: float = 0
+    """In place of `imbalance`, if an aircraft of the fleet is there, but of another model."""
+    imbalance_seating: float = 0
+    """Likewise, if it is of the model but has other cabins."""
+
+    @property
+    def adds_flights(self) -> bool:
+        return self.ferry is not None or self.extra_flight is not None
 
     def weighted_minutes(self, delay: int) -> float:
         """Return a delay's length with the minutes of each step counted at its factor."""

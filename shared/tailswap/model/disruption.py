@@ -1,4 +1,4 @@
-"""What has gone wrong, and the curfews that hold every night."""
+"""What has gone wrong, and the curfews and capacities that hold every day."""
 
 from dataclasses import dataclass
 from datetime import datetime, time, timedelta
@@ -32,6 +32,8 @@ class Disruption:
     departures_per_hour: int | None = None
     arrivals_per_hour: int | None = None
     reported_at: Minute | None = None
+    period_minutes: int = 60
+    """A rate's limits hold for each period of this length, counted from `start`."""
 
     def covers(self, minute: Minute) -> bool:
         return self.start <= minute < self.end
@@ -49,9 +51,8 @@ class Disruption:
             case DisruptionKind.AIRPORT_CLOSED:
                 return f"{self.target} closed{span}"
             case DisruptionKind.AIRPORT_RATE:
-                rates = {"departures": self.departures_per_hour, "arrivals": self.arrivals_per_hour}
-                limits = " and ".join(f"{n} {what}" for what, n in rates.items() if n is not None)
-                return f"{self.target} limited to {limits} an hour{span}"
+                limits = _rate(self.departures_per_hour, self.arrivals_per_hour, self.period_minutes)
+                return f"{self.target} limited to {limits}{span}"
             case DisruptionKind.AIRCRAFT_OUT:
                 return f"{self.target} out of service{span}"
             case DisruptionKind.CREW_OUT:
@@ -69,13 +70,46 @@ class Curfew:
 
     def nights(self, first: Minute, last: Minute) -> list[tuple[Minute, Minute]]:
         """Return the closed intervals that touch `first` to `last`, following summer time."""
-        zone = ZoneInfo(self.zone)
-        day = to_datetime(first, self.zone).date() - timedelta(days=1)
-        overnight = timedelta(days=1 if self.end <= self.start else 0)
-        nights = []
-        while (start := to_minute(datetime.combine(day, self.start, zone))) <= last:
-            end = to_minute(datetime.combine(day + overnight, self.end, zone))
-            if end > first:
-                nights.append((start, end))
-            day += timedelta(days=1)
-        return nights
+        return _daily(self.start, self.end, self.zone, first, last)
+
+
+@dataclass(frozen=True, slots=True)
+class Capacity:
+    """The movements that an airport takes in each period from `start` to `end` on its own clock, daily."""
+
+    airport: str
+    start: time
+    end: time
+    zone: str
+    departures: int | None = None
+    arrivals: int | None = None
+    period_minutes: int = 60
+    since: Minute = 0
+    until: Minute = NEVER
+    """It holds for the periods that begin between these."""
+
+    def days(self, first: Minute, last: Minute) -> list[tuple[Minute, Minute]]:
+        """Return its intervals that touch `first` to `last`, following summer time."""
+        return _daily(self.start, self.end, self.zone, first, last)
+
+    def __str__(self) -> str:
+        limits = _rate(self.departures, self.arrivals, self.period_minutes)
+        return f"{self.airport} takes {limits} from {self.start:%H:%M} to {self.end:%H:%M} local"
+
+
+def _rate(departures: int | None, arrivals: int | None, period: int) -> str:
+    rates = {"departures": departures, "arrivals": arrivals}
+    limits = " and ".join(f"{n} {what}" for what, n in rates.items() if n is not None)
+    return f"{limits} {'an hour' if period == 60 else f'in {period} min'}"
+
+
+def _daily(opens: time, closes: time, zone: str, first: Minute, last: Minute) -> list[tuple[Minute, Minute]]:
+    clock, day = ZoneInfo(zone), to_datetime(first, zone).date() - timedelta(days=1)
+    overnight = timedelta(days=1 if closes <= opens else 0)
+    intervals = []
+    while (start := to_minute(datetime.combine(day, opens, clock))) <= last:
+        end = to_minute(datetime.combine(day + overnight, closes, clock))
+        if end > first:
+            intervals.append((start, end))
+        day += timedelta(days=1)
+    return intervals

@@ -1,4 +1,4 @@
-"""A scheduled flight."""
+"""A scheduled flight, and the time that an added one takes."""
 
 from dataclasses import dataclass
 from operator import attrgetter
@@ -21,6 +21,8 @@ class Flight:
     delay_cost: float | None = None
     through_from: str | None = None
     """The flight that this one continues: passengers stay aboard, so both want one tail."""
+    max_delay_minutes: int | None = None
+    """In place of the scenario's."""
 
     @property
     def block(self) -> int:
@@ -32,3 +34,14 @@ class Flight:
 
 
 _values = attrgetter(*Flight.__slots__)
+
+
+@dataclass(frozen=True, slots=True)
+class FlightTime:
+    """A route on which a plan may add a flight, one way."""
+
+    origin: str
+    destination: str
+    minutes: int
+    haul: str | None = None
+    """Any name for its kind, such as domestic, by which downgrades are priced."""

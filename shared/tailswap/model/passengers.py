@@ -52,6 +52,10 @@ class Itinerary:
     """From origin to destination, for a regulation's steps."""
     compensated: bool = True
     """False for those who are owed no compensation, such as staff."""
+    cabins: tuple[Cabin, ...] = ()
+    """One for each of `flights`, if some are below `cabin`. Any other seat is measured against `cabin`."""
+    care: Steps = ()
+    """Its own, beside the scenario's."""
 
     def __reduce__(self) -> tuple[object, ...]:
         """As for a flight: a day's bookings go with every rebooking."""
@@ -98,6 +102,17 @@ class Journey:
 
 
 @dataclass(frozen=True, slots=True)
+class Downgrade:
+    """The price for each passenger and flight of a seat below the cabin booked."""
+
+    booked: Cabin
+    given: Cabin
+    price: float
+    haul: str | None = None
+    """As the table of flight times names it. With none, it holds wherever no other price does."""
+
+
+@dataclass(frozen=True, slots=True)
 class PassengerRules:
     """The `[passengers]` table of a scenario."""
 
@@ -116,6 +131,10 @@ class PassengerRules:
     """A booking that arrives so late no longer works: its passengers may get an earlier arrival."""
     move_anyone: bool = False
     """Whether people may be taken off a booking that can be flown whenever that lowers the plan's cost."""
+    strict_connections: bool = False
+    """Whether a connection that was sold shorter than the minimum needs the minimum all the same."""
+    downgrades: tuple[Downgrade, ...] = ()
+    """In place of the cost `passenger_downgrade`, for the cabins that they name."""
 
     def connection_at(self, station: str) -> int:
         return self.connection_minutes.get(station, self.min_connection_minutes)

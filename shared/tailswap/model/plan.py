@@ -9,10 +9,13 @@ from operator import attrgetter
 from tailswap.model.clock import Minute
 from tailswap.model.passengers import Journey
 
+EXTRA_PREFIX = "extra:"
+"""An added leg with such an id is an extra flight, and may carry passengers. Any other is a ferry."""
+
 
 @dataclass(frozen=True, slots=True)
 class Leg:
-    """A flight as it is flown. A leg whose `flight` is not in the scenario is a ferry."""
+    """A flight as it is flown. A leg whose `flight` is not in the scenario is added by the plan."""
 
     flight: str
     tail: str
@@ -65,7 +68,11 @@ class Plan:
         """The share of the cost by which a better plan might still exist."""
         if self.bound is None:
             return None
-        return max(0.0, 1 - self.bound / self.cost) if self.cost > 0 else 0.0
+        return max(0.0, self.cost - self.bound) / (max(self.cost, -self.bound) or 1)
+
+
+def is_extra(flight: str) -> bool:
+    return flight.startswith(EXTRA_PREFIX)
 
 
 def routes_of(legs: Iterable[Leg]) -> dict[str, list[Leg]]:

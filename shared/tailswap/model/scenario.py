@@ -6,12 +6,12 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from itertools import pairwise
 
-from tailswap.model.aircraft import Aircraft, Maintenance
+from tailswap.model.aircraft import Aircraft, EndPosition, Maintenance
 from tailswap.model.clock import MINUTES_PER_DAY, Minute
 from tailswap.model.costs import Costs
 from tailswap.model.crew import CrewMember, CrewRules
-from tailswap.model.disruption import Curfew, Disruption, DisruptionKind
-from tailswap.model.flight import Flight
+from tailswap.model.disruption import Capacity, Curfew, Disruption, DisruptionKind
+from tailswap.model.flight import Flight, FlightTime
 from tailswap.model.lock import Lock
 from tailswap.model.passengers import GroundLink, Itinerary, Journey, Load, PassengerRules
 from tailswap.model.plan import CrewLeg, Leg, routes_of
@@ -53,6 +53,13 @@ class Scenario:
     """By flight, the economy seats of people who are in no itinerary."""
     loads: Mapping[str, Load] = field(default_factory=dict)
     """By flight, in place of itineraries: the services choose plans with these prices. No rule reads them."""
+    capacities: tuple[Capacity, ...] = ()
+    flight_times: tuple[FlightTime, ...] = ()
+    """If there are any, flights are added on these routes alone."""
+    end_positions: tuple[EndPosition, ...] = ()
+    """If there are any, they take the place of the tails' end stations."""
+    strict_turns: bool = False
+    """Whether legs planned in a row need their tail's turn time even if the schedule gives them less."""
 
     def reported(self, kind: DisruptionKind, target: str) -> Sequence[Disruption]:
         """Return the disruptions of one kind for one flight, tail, airport or crew member."""
@@ -74,6 +81,8 @@ class Scenario:
 
         Only the schedule as loaded can state a short turn: an amendment never shortens one.
         """
+        if self.strict_turns:
+            return MINUTES_PER_DAY
         planned = max(0, after.departure - before.arrival)
         if not self.amended:
             return planned
@@ -86,6 +95,18 @@ class Scenario:
         """Return where a tail is wanted at the end: as stated, else where its planned route ends."""
         plane, rotation = self.aircraft[tail], self.rotations[tail]
         return plane.end_station or (rotation[-1].destination if rotation else plane.station)
+
+    @cached_property
+    def wanted(self) -> Sequence[EndPosition]:
+        """The end positions as stated, or else one like each tail at its end station."""
+        return self.end_positions or [
+            EndPosition(self.end_station(tail), plane.fleet, 1, plane.model, plane.seating)
+            for tail, plane in self.aircraft.items()
+        ]
+
+    @cached_property
+    def routes(self) -> Mapping[tuple[str, str], FlightTime]:
+        return {(route.origin, route.destination): route for route in self.flight_times}
 
     @cached_property
     def rotations(self) -> Mapping[str, Sequence[Flight]]:

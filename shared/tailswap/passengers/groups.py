@@ -122,7 +122,7 @@ class Demand:
                 continue
             if party := bookings.party_of(journey.itinerary, journey.flights):
                 try:
-                    trip = bookings.trip(party, journey.flights[len(party.taken) :])
+                    trip = bookings.trip(party, journey.flights[len(party.taken) :], self.plan.legs)
                 except BrokenJourneyError:
                     continue
                 if self._arrival(party, trip) is not None:

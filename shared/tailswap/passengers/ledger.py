@@ -49,7 +49,7 @@ class Ledger:
             if journey.flights and (party := self.bookings.party_of(journey.itinerary, journey.flights)):
                 trip = self.bookings.booked[party]
                 if trip is None or trip.steps != journey.flights:
-                    trip = self.bookings.trip(party, journey.flights[len(party.taken) :])
+                    trip = self.bookings.trip(party, journey.flights[len(party.taken) :], plan.legs)
                 self._board(party, trip, journey.count, self.cost(party, trip) or 0)
         for party, booked in self.bookings.booked.items():
             if left := self._waiting(party):

@@ -54,7 +54,7 @@ def _seated(
     """Yield a rank for each step, or none if all are as due, with the number who sit so."""
     cabins, itinerary = demand.bookings.cabins, group.party.terms.itinerary
     due = [
-        cabins.due(itinerary, step) if step in demand.scenario.flights else demand.whole
+        cabins.due(itinerary, step) if step not in demand.bookings.links else demand.whole
         for step in trip.steps
     ]
     queues = {

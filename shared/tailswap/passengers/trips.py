@@ -129,13 +129,15 @@ class TripSearch:
             yield slice(run.start + int(self.departure[run].searchsorted(since + usual)), run.stop), link
             for number in (self.number[flight] for flight in booked if flight in self.number):
                 leg = self.legs[number]
-                gap = bookings.gap(party.terms, party.last, riding, leg.flight)
+                gap = bookings.gap(party.terms, party.last, riding, leg.flight, leg.origin)
                 if leg.origin == station and leg.departure >= since + gap:
                     yield slice(number, number + 1), link
 
     def _short_connections(self, group: Group) -> Iterator[tuple[int, int, GroundLink | None]]:
         """Yield the group's booked connections that work only because they were sold."""
-        for (first, second), gap in group.party.terms.booked_gaps.items():
+        for (first, second), gap in (
+            () if self.rules.strict_connections else group.party.terms.booked_gaps.items()
+        ):
             if first in self.number and second in self.number:
                 before, after = self.legs[self.number[first]], self.legs[self.number[second]]
                 link = next(
@@ -165,7 +167,7 @@ class TripSearch:
                 break
             steps = self._back(group, labels, int(table[:, way].argmin()), int(inbound.flights[way]))
             steps += [link.id for link in [inbound.links[way]] if link]
-            option = self.demand.option(group, self.bookings.trip(party, steps))
+            option = self.demand.option(group, self.bookings.trip(party, steps, self.demand.plan.legs))
             assert option is not None
             options.append(option)
         return Found(float(cost.min()), options)

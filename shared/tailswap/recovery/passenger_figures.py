@@ -82,12 +82,12 @@ def outcomes(scenario: Scenario, plan: Plan) -> Iterator[Outcome]:
             trip = bookings.booked[party]
             try:
                 if trip is None or trip.steps != journey.flights:
-                    trip = bookings.trip(party, journey.flights[len(party.taken) :])
+                    trip = bookings.trip(party, journey.flights[len(party.taken) :], plan.legs)
                 arrival = trip.arrival(plan.legs)
             except BrokenJourneyError:
                 pass
         downgraded = bool(journey.cabins) and any(
-            name in scenario.flights and cabins.rank[cabin] > cabins.due(terms.itinerary, name)
+            name not in bookings.links and cabins.rank[cabin] > cabins.due(terms.itinerary, name)
             for name, cabin in zip(journey.flights, journey.cabins, strict=False)
         )
         yield Outcome(journey, terms, arrival, downgraded)

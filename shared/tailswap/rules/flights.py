@@ -8,7 +8,8 @@ from tailswap.rules.verdict import Verdict
 
 def departure_window(scenario: Scenario, flight: Flight) -> tuple[Minute, Minute]:
     """Return a flight's earliest and latest departure, both included."""
-    earliest, latest = max(scenario.now, flight.departure), flight.departure + scenario.max_delay_minutes
+    limit = scenario.max_delay_minutes if flight.max_delay_minutes is None else flight.max_delay_minutes
+    earliest, latest = max(scenario.now, flight.departure), flight.departure + limit
     if flight.id in scenario.targets:
         for report in scenario.reported(DisruptionKind.FLIGHT_DELAY, flight.id):
             earliest = max(earliest, flight.departure + report.minutes)
@@ -25,6 +26,11 @@ def delay_rate(scenario: Scenario, flight: Flight) -> float:
     return scenario.costs.delay_per_minute if flight.delay_cost is None else flight.delay_cost
 
 
+def operating_cost(scenario: Scenario, plane: Aircraft, block: int) -> float:
+    unit = scenario.costs.billing_minutes
+    return round(plane.hourly_cost * -(-block // unit) * unit / 60, 2) if plane.hourly_cost else 0
+
+
 def spilled(flight: Flight, plane: Aircraft) -> int:
     """Return how many of a flight's passengers have no seat on a tail."""
     return max(0, flight.passengers - (NEVER if plane.seats is None else plane.seats))
@@ -35,6 +41,9 @@ def judge_coverage(scenario: Scenario, plan: Plan, verdict: Verdict) -> None:
     for flight in scenario.flights.values():
         if flight.id in plan.cancelled:
             verdict.charge("cancellation", cancel_cost(scenario, flight))
+            verdict.charge(
+                "operating", -operating_cost(scenario, scenario.aircraft[flight.tail], flight.block)
+            )
         if (flight.id in plan.legs) == (flight.id in plan.cancelled):
             verdict.fault("coverage", flight.id, "must be either flown or cancelled")
     for unknown in sorted(plan.cancelled - scenario.flights.keys()):
@@ -55,6 +64,8 @@ def judge_flight(scenario: Scenario, leg: Leg, verdict: Verdict) -> None:
         verdict.charge("missed_slot", delay_rate(scenario, flight) * new_slot_minutes(slot))
     if plane is not planned:
         verdict.charge("swap", costs.swap)
+        flying, saved = (operating_cost(scenario, each, flight.block) for each in (plane, planned))
+        verdict.charge("operating", flying - saved)
         extra = 0 if scenario.itineraries else spilled(flight, plane) - spilled(flight, planned)
         verdict.charge("spill", costs.spilled_passenger * max(0, extra))
         verdict.charge("substitution", scenario.substitutions.get((planned.fleet, plane.fleet), 0))
@@ -73,3 +84,7 @@ def judge_flight(scenario: Scenario, leg: Leg, verdict: Verdict) -> None:
         verdict.fault("stations", flight.id, f"must fly from {flight.origin} to {flight.destination}")
     if plane.fleet != planned.fleet and (planned.fleet, plane.fleet) not in scenario.substitutions:
         verdict.fault("fleet", flight.id, f"needs fleet {planned.fleet}, and {plane.tail} is {plane.fleet}")
+    elif plane.surface != planned.surface:
+        verdict.fault(
+            "fleet", flight.id, f"cannot go from {planned.tail} to {plane.tail}: only one of them flies"
+        )

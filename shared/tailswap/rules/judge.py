@@ -5,11 +5,12 @@ from dataclasses import replace
 from tailswap.model import Leg, Plan, Scenario, routes_of
 from tailswap.rules.airports import judge_airports
 from tailswap.rules.crew import judge_crew
+from tailswap.rules.end_positions import price_imbalance
 from tailswap.rules.ferries import judge_ferries
 from tailswap.rules.flights import judge_coverage, judge_flight
 from tailswap.rules.locks import judge_locks
 from tailswap.rules.passengers.judge import judge_passengers
-from tailswap.rules.routes import judge_route, price_checks, price_imbalance
+from tailswap.rules.routes import judge_route, price_checks
 from tailswap.rules.verdict import Verdict
 
 

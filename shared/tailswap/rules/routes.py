@@ -1,6 +1,5 @@
-"""Rules and prices of a tail's route: continuity, turns, availability, checks and where it ends."""
+"""Rules and prices of a tail's route: continuity, turns, availability, range and checks."""
 
-from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from tailswap.model import (
@@ -19,10 +18,17 @@ from tailswap.rules.verdict import Verdict
 
 def turn_needed(scenario: Scenario, plane: Aircraft, before: str, after: str) -> int:
     """Return the ground time between two flights: legs planned in a row may turn as planned."""
-    planned = scenario.planned_before.get(after)
-    if planned is None or planned.id != before:
-        return plane.turn_minutes
-    return min(plane.turn_minutes, scenario.planned_turn(planned, scenario.flights[after]))
+    flight, planned = scenario.flights.get(after), scenario.planned_before.get(after)
+    least = usual_turn(plane, flight)
+    if flight is None or planned is None or planned.id != before:
+        return least
+    return min(least, scenario.planned_turn(planned, flight))
+
+
+def usual_turn(plane: Aircraft, flight: Flight | None) -> int:
+    """Return a tail's ground time before a flight, or before an added leg."""
+    in_transit = flight is not None and flight.through_from is not None
+    return plane.transit_minutes if in_transit and plane.transit_minutes is not None else plane.turn_minutes
 
 
 def through_from(scenario: Scenario, flight: Flight) -> str | None:
@@ -37,11 +43,26 @@ def through_from(scenario: Scenario, flight: Flight) -> str | None:
 
 
 def keeps_check(plane: Aircraft, route: Sequence[Leg], check: Maintenance) -> bool:
-    """Tell whether a tail on this route is on the ground at the check's station throughout."""
+    """Tell whether a tail on this route is on the ground at the check's station throughout, in time."""
     begun = [leg for leg in route if leg.departure < check.end]
     if not begun:
         return plane.station == check.station
+    if check.flying_minutes is not None and block_minutes(begun) > check.flying_minutes:
+        return False
     return begun[-1].destination == check.station and begun[-1].arrival <= check.start
+
+
+def block_minutes(legs: Sequence[Leg]) -> int:
+    return sum(leg.arrival - leg.departure for leg in legs)
+
+
+def is_lost(scenario: Scenario, check: Maintenance) -> bool:
+    """Tell whether what has happened already makes a check missed, whatever a plan does."""
+    past = scenario.flown_routes.get(check.tail, ())
+    if keeps_check(scenario.aircraft[check.tail], past, check):
+        return False
+    overflown = check.flying_minutes is not None and block_minutes(past) > check.flying_minutes
+    return overflown or max([scenario.now, *(leg.arrival for leg in past[-1:])]) >= check.start
 
 
 def judge_route(scenario: Scenario, plane: Aircraft, route: Sequence[Leg], verdict: Verdict) -> None:
@@ -60,14 +81,12 @@ def price_checks(scenario: Scenario, routes: Mapping[str, Sequence[Leg]], verdic
     for check in scenario.maintenance:
         if not keeps_check(scenario.aircraft[check.tail], routes[check.tail], check):
             verdict.charge("missed_maintenance", scenario.costs.missed_maintenance)
-
-
-def price_imbalance(scenario: Scenario, routes: Mapping[str, Sequence[Leg]], verdict: Verdict) -> None:
-    missing: Counter[tuple[str, str]] = Counter()
-    for tail, plane in scenario.aircraft.items():
-        missing[plane.fleet, scenario.end_station(tail)] += 1
-        missing[plane.fleet, routes[tail][-1].destination if routes[tail] else plane.station] -= 1
-    verdict.charge("imbalance", scenario.costs.imbalance * (+missing).total())
+            if check.mandatory and not is_lost(scenario, check):
+                limit = (
+                    "" if check.flying_minutes is None else f", within {check.flying_minutes} min of flying"
+                )
+                message = f"must be at {check.station} from {spoken(check.start)} for its check{limit}"
+                verdict.fault("check", check.tail, message)
 
 
 def _judge_turn(scenario: Scenario, plane: Aircraft, before: Leg | None, leg: Leg, verdict: Verdict) -> None:
@@ -76,7 +95,7 @@ def _judge_turn(scenario: Scenario, plane: Aircraft, before: Leg | None, leg: Le
         verdict.fault("continuity", leg.flight, f"leaves {leg.origin}, but {plane.tail} is at {station}")
     if before is not None:
         ground = leg.departure - before.arrival
-        if ground < plane.turn_minutes and ground < (
+        if ground < max(plane.turn_minutes, plane.transit_minutes or 0) and ground < (
             needed := turn_needed(scenario, plane, before.flight, leg.flight)
         ):
             message = f"{plane.tail} has {ground} min after {before.flight}, and needs {needed}"
@@ -95,6 +114,10 @@ def _judge_availability(plane: Aircraft, outs: Sequence[Disruption], leg: Leg, v
     for station in leg.origin, leg.destination:
         if station in plane.barred:
             verdict.fault("barred", leg.flight, f"{tail} is barred from {station}")
+    if plane.barred_routes and (leg.origin, leg.destination) in plane.barred_routes:
+        verdict.fault("barred", leg.flight, f"{tail} is barred from {leg.origin}-{leg.destination}")
+    if plane.range_minutes is not None and leg.arrival - leg.departure > plane.range_minutes:
+        verdict.fault("range", leg.flight, f"is beyond {tail}'s range of {plane.range_minutes} min")
 
 
 def _judge_through(scenario: Scenario, before: Leg | None, flight: Flight, verdict: Verdict) -> None:

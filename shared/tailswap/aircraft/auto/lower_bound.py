@@ -28,9 +28,11 @@ def lower_bound(scenario: Scenario, search: Search, parameters: Parameters | Non
 
     It takes one thread. With a `patience`, it ends at the first check that finds the prices sound.
     """
-    if scenario.costs.ferry is not None:
+    if scenario.costs.adds_flights:
         return None
     problem, chosen = Problem(scenario), parameters or Parameters()
+    if not problem.bounds_plans:
+        return None
     incumbent, floor = (
         Incumbent(problem, replace(search, patience=None)),
         float(leg_floors(problem.network).sum()),

@@ -23,7 +23,9 @@ from tailswap.model import Flight, Plan, Scenario
 def recover(scenario: Scenario, search: Search, parameters: Parameters | None = None) -> Plan:
     parameters = parameters or Parameters()
     if scenario.costs.ferry is None:
-        return _search(Problem(scenario, search.steering), search, parameters)
+        return _search(
+            Problem(scenario, search.steering, ferries_in(scenario, search.start)), search, parameters
+        )
     plan = search.start
     proposed: list[Flight] = []
     for rounds_left in range(parameters.ferry_rounds, 0, -1):

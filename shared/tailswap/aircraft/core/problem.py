@@ -1,6 +1,7 @@
 """From a scenario to its network, and from a network's solution back to a plan."""
 
-from collections.abc import Hashable, Sequence
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -19,45 +20,58 @@ from tailswap.aircraft.core.network import (
     Network,
     all_cancelled,
 )
+from tailswap.aircraft.core.profiles import Profiles
+from tailswap.aircraft.core.restrictions import Turns, limiting_checks
 from tailswap.aircraft.core.timetable import build_timetable
 from tailswap.aircraft.method import Steering
-from tailswap.model import NEVER, DisruptionKind, Flight, Leg, LockKind, Plan, Scenario
+from tailswap.model import NEVER, DisruptionKind, Flight, Leg, LockKind, Maintenance, Plan, Scenario
 from tailswap.rules import check_aircraft
 from tailswap.rules.flights import cancel_cost, departure_window
 from tailswap.rules.locks import locked_tail, locked_window, open_locks
-from tailswap.rules.routes import through_from
+from tailswap.rules.routes import block_minutes, is_lost, through_from
 
 
 class Problem:
     """A scenario's network, with the names behind its numbers.
 
-    The legs are the flights that have not left, and any `ferries`: empty flights that a method may
-    use, on any tail of their `tail`'s fleet. A never-cancel lock is a cancellation cost that
-    outweighs all others.
+    The legs are the flights that have not left, and any `ferries`: added flights that a method may
+    use, on any tail of their `tail`'s fleet. A never-cancel lock or a mandatory check is a cost that
+    outweighs all others. A `relaxed` network leaves flying time to its caller; see `restrictions.py`.
     """
 
     def __init__(
-        self, scenario: Scenario, steering: Steering | None = None, ferries: Sequence[Flight] = ()
+        self,
+        scenario: Scenario,
+        steering: Steering | None = None,
+        ferries: Sequence[Flight] = (),
+        *,
+        relaxed: bool = False,
     ) -> None:
         self.scenario, self.steering = scenario, steering or Steering()
-        self.locks = open_locks(scenario)
+        self.locks, self._turns = open_locks(scenario), Turns(scenario)
+        self._limits = {} if relaxed else limiting_checks(scenario)
+        self.checks: list[Maintenance] = []
+        """What the network's rows of checks stand for."""
         ahead = [flight for flight in scenario.flights.values() if flight.id not in scenario.flown]
         windows = {flight.id: self._window(flight) for flight in (*ahead, *ferries)}
         self.flights = sorted((*ahead, *ferries), key=lambda flight: windows[flight.id][0])
         self.tails = list(scenario.aircraft)
         self.leg_number = {flight.id: number for number, flight in enumerate(self.flights)}
         self.tail_number = {tail: number for number, tail in enumerate(self.tails)}
-        self.fleets = sorted({plane.fleet for plane in scenario.aircraft.values()})
+        self.fleets = sorted(
+            {p.fleet for p in scenario.aircraft.values()} | {w.fleet for w in scenario.wanted}
+        )
         self.stations = self._stations()
         self.station_number = {station: number for number, station in enumerate(self.stations)}
         legs = np.array([self._leg(flight, *windows[flight.id]) for flight in self.flights], LEG)
         tails, outs, checks = self._tails()
         timetable = build_timetable(scenario, self.steering, self.flights, legs)
         self.slots = timetable.names
-        profiles = self._profiles(legs, tails)
+        pricing = Profiles(scenario, self.steering, self.flights, legs, self._limits)
+        profiles, self._unavoidable = pricing.rows(tails), pricing.unavoidable
         self._price_announced(legs, profiles, tails)
         self._bar_by_locks(legs, profiles, tails)
-        self._price_never_cancel(legs, timetable.price)
+        self._price_musts(legs, checks, profiles, timetable.price)
         imbalance = float(scenario.costs.imbalance)
         self.network = Network(legs, tails, profiles, *timetable[:4], outs, checks, self._wanted(), imbalance)
 
@@ -80,8 +94,9 @@ class Problem:
 
     @property
     def bounds_plans(self) -> bool:
-        """A network's bound holds for plans unless it is steered, or lacks some ferry that a plan may use."""
-        return not self.steering and self.scenario.costs.ferry is None
+        """A network's bound holds for plans unless it is steered, or lacks something that a plan may do."""
+        restricted = self._limits or not self._turns.exact
+        return not (self.steering or self.scenario.costs.adds_flights or restricted)
 
     def plan_bound(self, bound: float | None, cost: float, legal: bool = True) -> float | None:
         if bound is None or not (legal and self.bounds_plans):
@@ -90,18 +105,19 @@ class Problem:
 
     @cached_property
     def sunk_cost(self) -> float:
-        """What every plan pays beyond the network's cost: the price of the past."""
-        if not self.scenario.flown:
+        """What every plan pays beyond the network's cost: for the past, less operating costs saved."""
+        scenario = self.scenario
+        if not (scenario.flown or any(plane.hourly_cost for plane in scenario.aircraft.values())):
             return 0.0
         costs = check_aircraft(self.scenario, self.unpriced_plan(all_cancelled(self.network))).costs
         open_checks = sum(
-            check["cost"]
+            scenario.costs.missed_maintenance
             for tail in self.network.tails
             for check in self.network.checks[tail["first_check"] : tail["end_check"]]
             if tail["station"] != check["station"] or tail["arrived"] > check["start"]
         )
         settled = sum(cost for kind, cost in costs.items() if kind not in ("cancellation", "imbalance"))
-        return float(settled - open_checks)
+        return float(settled - open_checks + self._unavoidable)
 
     def _stations(self) -> list[str]:
         scenario = self.scenario
@@ -109,7 +125,7 @@ class Problem:
         stations |= {leg.destination for leg in scenario.flown.values()}
         stations |= {plane.station for plane in scenario.aircraft.values()}
         stations |= {check.station for check in scenario.maintenance}
-        return sorted(stations | set(map(scenario.end_station, self.tails)))
+        return sorted(stations | {wanted.station for wanted in scenario.wanted})
 
     def _locked(self, flight: Flight, kind: LockKind) -> bool:
         return flight.id in self.locks and any(lock.kind == kind for lock in self.locks[flight.id])
@@ -155,7 +171,7 @@ class Problem:
             0,
             self.tail_number[flight.tail],
             self._predecessor(before.id if before else None),
-            scenario.planned_turn(before, flight) if before else 0,
+            self._turns.planned(before, flight) if before else 0,
             self._predecessor(link),
             link_cost,
             cancel_cost(scenario, flight) + self.steering.cancel.get(flight.id, 0),
@@ -168,23 +184,29 @@ class Problem:
         tails = []
         outs: list[tuple[float, ...]] = []
         checks: list[tuple[float, ...]] = []
+        due: dict[str, list[Maintenance]] = defaultdict(list)
+        for check in scenario.maintenance:
+            past = scenario.flown_routes.get(check.tail, ())
+            overflown = check.flying_minutes is not None and block_minutes(past) > check.flying_minutes
+            if not (past and (overflown or past[-1].departure >= check.end)):
+                due[check.tail].append(check)
         for tail, plane in scenario.aircraft.items():
-            past = scenario.flown_routes.get(tail)
+            past = scenario.flown_routes.get(tail, ())
             first_out, first_check = len(outs), len(checks)
             if plane.available_from is not None:
                 outs.append((0, plane.available_from, NONE, 0))
             reports = scenario.reported(DisruptionKind.AIRCRAFT_OUT, tail)
             outs += sorted((report.start, report.end, NONE, 0) for report in reports)
-            checks += sorted(
-                (check.start, check.end, number[check.station], scenario.costs.missed_maintenance)
-                for check in scenario.maintenance
-                if check.tail == tail and not (past and past[-1].departure >= check.end)
-            )
+            for check in sorted(due[tail], key=lambda check: (check.start, check.end)):
+                self.checks.append(check)
+                checks.append(
+                    (check.start, check.end, number[check.station], scenario.costs.missed_maintenance)
+                )
             tails.append(
                 (
                     number[past[-1].destination if past else plane.station],
                     past[-1].arrival if past else -NEVER,
-                    plane.turn_minutes,
+                    self._turns.of_tail(plane),
                     NEVER if plane.available_until is None else plane.available_until,
                     self.fleets.index(plane.fleet),
                     0,
@@ -193,37 +215,6 @@ class Problem:
                 )
             )
         return np.array(tails, TAIL), np.array(outs, SPAN), np.array(checks, SPAN)
-
-    def _profiles(self, legs: Array, tails: Array) -> Array:
-        """Return the rows of costs, and fill in each tail's `profile` and each leg's `own_cost`."""
-        scenario, costs, numbers = self.scenario, self.scenario.costs, dict[Hashable, int]()
-        planes, planned = list(scenario.aircraft.values()), legs["tail"]
-        spill, by_size = 0 if scenario.itineraries else costs.spilled_passenger, self.steering.seats
-        sized = bool(spill or by_size)
-        seats = np.array([plane.seats if sized and plane.seats is not None else NEVER for plane in planes])
-        for tail, plane in enumerate(planes):
-            likeness = plane.fleet, seats[tail], frozenset(plane.barred & self.station_number.keys())
-            tails["profile"][tail] = numbers.setdefault(likeness, len(numbers))
-        seated = np.minimum([flight.passengers for flight in self.flights], seats[planned])
-        ferry = np.array([flight.id not in scenario.flights for flight in self.flights], bool)
-        profiles, fleets = np.zeros((len(numbers), len(legs))), tails["fleet"][planned]
-        for profile, tail in enumerate(np.unique(tails["profile"], return_index=True)[1].tolist()):
-            plane, row = planes[tail], profiles[profile]
-            fleet = plane.fleet
-            by_fleet = [scenario.substitutions.get((of, fleet), BARRED * (of != fleet)) for of in self.fleets]
-            row[:] = np.array(by_fleet)[fleets] + costs.swap
-            row += spill * np.maximum(0, seated - seats[tail])
-            size = int(seats[tail])
-            fit = np.array([by_size.get(f.id, {}).get(size, 0) for f in self.flights]) if by_size else 0
-            row += fit
-            row[ferry] = np.where(fleets[ferry] == tails["fleet"][tail], costs.ferry or 0, BARRED)
-            barred = [self.station_number[station] for station in plane.barred & self.station_number.keys()]
-            shut = np.isin(legs["origin"], barred) | np.isin(legs["destination"], barred)
-            shut |= legs["latest"] < legs["earliest"]
-            row[shut] = BARRED
-            own = tails["profile"][planned] == profile
-            legs["own_cost"][own] = np.where(shut, BARRED, ferry * (costs.ferry or 0) + fit)[own]
-        return profiles
 
     def _favour(self, legs: Array, profiles: Array, tails: Array, numbers: Array, favoured: Array) -> None:
         """Single out a tail for each of these legs, at the cost that it has there."""
@@ -261,22 +252,21 @@ class Problem:
                 legs["own_cost"][leg] = BARRED
             profiles[:, leg] = BARRED
 
-    def _price_never_cancel(self, legs: Array, price: Array) -> None:
-        """Outweigh anything that flying the leg could plausibly cost, and keep the arithmetic exact."""
+    def _price_musts(self, legs: Array, checks: Array, profiles: Array, price: Array) -> None:
+        """Outweigh anything that keeping a lock or a check could plausibly cost, in exact arithmetic."""
         locked = [n for n, flight in enumerate(self.flights) if self._locked(flight, LockKind.NEVER_CANCEL)]
-        if locked:
+        due = [
+            n for n, check in enumerate(self.checks) if check.mandatory and not is_lost(self.scenario, check)
+        ]
+        if locked or due:
             costs = self.scenario.costs
-            others = (
-                costs.imbalance,
-                costs.missed_maintenance,
-                costs.swap,
-                costs.spare_callout,
-                costs.ferry or 1,
-            )
-            legs["cancel"][locked] = 100 * max(legs["cancel"].max(), price.max(), *others)
+            others = costs.imbalance, costs.missed_maintenance, costs.spare_callout, costs.ferry or 1
+            dearest = legs["cancel"], price, profiles[profiles < BARRED]
+            must = 100 * max(*(part.max(initial=0) for part in dearest), *others)
+            legs["cancel"][locked], checks["cost"][due] = must, must
 
     def _wanted(self) -> Array:
         wanted = np.zeros((len(self.fleets), len(self.stations)), np.int32)
-        for tail, plane in self.scenario.aircraft.items():
-            wanted[self.fleets.index(plane.fleet), self.station_number[self.scenario.end_station(tail)]] += 1
+        for each in self.scenario.wanted:
+            wanted[self.fleets.index(each.fleet), self.station_number[each.station]] += each.count
         return wanted

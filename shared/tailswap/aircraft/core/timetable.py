@@ -1,5 +1,6 @@
 """The minute-by-minute tables of a network: when each leg may leave, at what price, in which slots."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -10,6 +11,7 @@ from tailswap.aircraft.core.network import NONE, Array, Slot
 from tailswap.aircraft.method import Steering
 from tailswap.model import DisruptionKind, Flight, Minute, Scenario
 from tailswap.rules.flights import delay_rate
+from tailswap.rules.rates import periods
 from tailswap.rules.slots import new_slot_minutes, slot_of
 
 
@@ -21,7 +23,7 @@ class Timetable(NamedTuple):
     names: list[Slot]
 
 
-class _Airports:
+class Airports:
     """For each station, direction and minute from `first` to `last`: whether it is shut, and its slots."""
 
     def __init__(self, scenario: Scenario, first: Minute, last: Minute) -> None:
@@ -32,25 +34,21 @@ class _Airports:
         self.names: list[Slot] = []
         taken: dict[tuple[str, bool], list[Minute]] = defaultdict(list)
         for leg in scenario.flown.values():
-            taken[leg.origin, False].append(leg.departure)
-            taken[leg.destination, True].append(leg.arrival)
+            if not scenario.aircraft[leg.tail].surface:
+                taken[leg.origin, False].append(leg.departure)
+                taken[leg.destination, True].append(leg.arrival)
+        for times in taken.values():
+            times.sort()
         for curfew in scenario.curfews:
             for start, end in curfew.nights(first, last):
                 self._close(curfew.airport, start, end)
         for report in scenario.disruptions:
             if report.kind == DisruptionKind.AIRPORT_CLOSED:
                 self._close(report.target, report.start, report.end)
-            elif report.kind == DisruptionKind.AIRPORT_RATE:
-                opening = report.start + max(0, first - report.start) // 60 * 60
-                for start in range(opening, min(report.end, last + 1), 60):
-                    end = min(start + 60, report.end)
-                    for landing, limit in (
-                        (False, report.departures_per_hour),
-                        (True, report.arrivals_per_hour),
-                    ):
-                        if limit is not None:
-                            used = sum(start <= time < end for time in taken[report.target, landing])
-                            self._limit((report.target, landing), start, end, limit - used)
+        for station, landing, start, end, limit, _ in periods(scenario, first, last):
+            times = taken[station, landing]
+            used = bisect_left(times, end) - bisect_left(times, start)
+            self._limit((station, landing), start, end, limit - used)
 
     def _span(self, start: Minute, end: Minute) -> slice:
         return slice(max(0, start - self.first), max(0, end - self.first))
@@ -81,14 +79,15 @@ def build_timetable(
     legs["cell"] = np.cumsum(sizes) - sizes
     first = int(legs["earliest"].min()) if flights else scenario.now
     last = int((legs["earliest"] + sizes + legs["block"]).max(initial=first))
-    airports = _Airports(scenario, first, last)
+    airports = Airports(scenario, first, last)
     depth = max(map(len, airports.layers.values()), default=0)
     wait = np.zeros(sizes.sum(), np.int32)
     slots = np.full((sizes.sum(), 2 * depth), NONE, np.int32)
     starts = zip(flights, legs["cell"].tolist(), legs["earliest"].tolist(), sizes.tolist(), strict=True)
     for number, (flight, cell, earliest, size) in enumerate(starts):
         cells, shut = slice(cell, cell + size), None
-        for station, landing in (flight.origin, False), (flight.destination, True):
+        runways = (flight.origin, False), (flight.destination, True)
+        for station, landing in () if scenario.aircraft[flight.tail].surface else runways:
             offset = earliest - first + landing * flight.block
             minutes = slice(offset, offset + size)
             if (closed := airports.shut.get((station, landing))) is not None:

@@ -20,7 +20,7 @@ def passenger_reasons(scenario: Scenario, plan: Plan, draft: Draft) -> dict[str,
             aboard[name] += journey.count
         party = bookings.party_of(journey.itinerary, journey.flights)
         if party and not free.keys().isdisjoint(journey.flights):
-            trip = bookings.trip(party, journey.flights[len(party.taken) :])
+            trip = bookings.trip(party, journey.flights[len(party.taken) :], plan.legs)
             feeder, time = party.last, trip.earliest
             for name, gap in zip(trip.flights, (0, *trip.gaps), strict=False):
                 if name in free and time + gap > free[name]:

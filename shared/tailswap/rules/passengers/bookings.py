@@ -5,7 +5,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from tailswap.model import InputError, Leg, Minute, Scenario
+from tailswap.model import Flight, GroundLink, InputError, Leg, Minute, Scenario
+from tailswap.model.plan import is_extra
 from tailswap.rules.passengers.cabins import Cabins
 from tailswap.rules.passengers.terms import Terms, terms_of
 
@@ -97,14 +98,19 @@ class Bookings:
         }
         """Every party, with its booking as a trip unless it has left that."""
 
-    def trip(self, party: Party, onward: Sequence[str]) -> Trip:
-        """Return the trip that goes on by these flights and ground links, or raise BrokenJourneyError."""
+    def trip(self, party: Party, onward: Sequence[str], legs: Mapping[str, Leg] | None = None) -> Trip:
+        """Return the trip that goes on by these flights and ground links, or raise BrokenJourneyError.
+
+        Extra flights are known by a plan's `legs`.
+        """
         scenario, terms = self.scenario, party.terms
         station, time, last, riding = party.station, party.since, party.last, party.riding
         flights: list[str] = []
         gaps = []
         for name in onward:
-            step = scenario.flights.get(name) or self.links.get(name)
+            step: Flight | GroundLink | Leg | None = scenario.flights.get(name) or self.links.get(name)
+            if step is None and legs and is_extra(name):
+                step = legs.get(name)
             if step is None:
                 raise BrokenJourneyError(f"takes {name}, which is not in the scenario")
             if step.origin != station:
@@ -114,7 +120,7 @@ class Bookings:
                     raise BrokenJourneyError("takes two ground links in a row")
                 riding, time = self.links[name].minutes, time if flights else max(time, scenario.now)
             else:
-                gap = self.gap(terms, last, riding, name)
+                gap = self.gap(terms, last, riding, name, station)
                 if flights:
                     gaps.append(gap)
                 else:
@@ -130,12 +136,14 @@ class Bookings:
             steps, tuple(flights), time, tuple(gaps), riding or 0, steps != terms.itinerary.flights, fare
         )
 
-    def gap(self, terms: Terms, last: str | None, riding: int | None, flight: str) -> int:
+    def gap(self, terms: Terms, last: str | None, riding: int | None, flight: str, at: str = "") -> int:
         """Return the minutes needed before a flight, after another or the start, and any ground link."""
         if last is None and riding is None:
             return 0
-        needed = (riding or 0) + self.rules.connection_at(self.scenario.flights[flight].origin)
-        return needed if last is None else min(needed, terms.booked_gaps.get((last, flight), needed))
+        needed = (riding or 0) + self.rules.connection_at(at or self.scenario.flights[flight].origin)
+        if last is None or self.rules.strict_connections:
+            return needed
+        return min(needed, terms.booked_gaps.get((last, flight), needed))
 
     def party_of(self, itinerary: str, steps: Sequence[str]) -> Party | None:
         """Return the party whose way so far begins these steps, if nothing else in them has left."""
@@ -184,7 +192,7 @@ class Bookings:
                 made = link.origin == party.station and party.since < self.scenario.now
             elif leg := self.scenario.flown.get(name):
                 since = party.since if party.taken else itinerary.available_from or 0
-                gap = self.gap(terms, party.last, party.riding, name)
+                gap = self.gap(terms, party.last, party.riding, name, leg.origin)
                 made = leg.origin == party.station and leg.departure >= since + gap
             else:
                 made = False

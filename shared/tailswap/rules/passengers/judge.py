@@ -4,6 +4,7 @@ from collections import Counter
 
 from tailswap.model import NEVER, Journey, Minute, Plan, Role, Scenario
 from tailswap.model.clock import spoken
+from tailswap.model.plan import is_extra
 from tailswap.rules.passengers.bookings import Bookings, BrokenJourneyError, Party, Trip, bookings_of
 from tailswap.rules.verdict import Verdict
 
@@ -32,7 +33,7 @@ def judge_passengers(scenario: Scenario, plan: Plan, verdict: Verdict) -> None:
         else:
             carried[party] += journey.count
             if _judge_journey(bookings, plan, party, journey, verdict):
-                _seat(bookings, journey, aboard, verdict)
+                _seat(bookings, plan, journey, aboard, verdict)
     for name, itinerary in scenario.itineraries.items():
         if listed[name] != itinerary.passengers:
             message = f"has {itinerary.passengers} passengers, and {listed[name]} are listed"
@@ -52,7 +53,7 @@ def free_seats(scenario: Scenario, plan: Plan) -> dict[str, int]:
     return {
         name: max(0, seats.get(leg.tail, NEVER) - riding[name] - scenario.occupied.get(name, 0))
         for name, leg in plan.legs.items()
-        if name in scenario.flights and name not in scenario.flown
+        if (name in scenario.flights or is_extra(name)) and name not in scenario.flown
     }
 
 
@@ -60,7 +61,7 @@ def _judge_journey(bookings: Bookings, plan: Plan, party: Party, journey: Journe
     name, terms, trip = journey.itinerary, party.terms, bookings.booked[party]
     try:
         if trip is None or trip.steps != journey.flights:
-            trip = bookings.trip(party, journey.flights[len(party.taken) :])
+            trip = bookings.trip(party, journey.flights[len(party.taken) :], plan.legs)
     except BrokenJourneyError as error:
         verdict.fault("journey", name, str(error))
         return False
@@ -99,19 +100,24 @@ def _charge(party: Party, trip: Trip, arrival: Minute, count: int, verdict: Verd
         verdict.charge("ground_transport", count * trip.ground_cost)
 
 
-def _seat(bookings: Bookings, journey: Journey, aboard: Counter[tuple[str, int]], verdict: Verdict) -> None:
+def _seat(
+    bookings: Bookings, plan: Plan, journey: Journey, aboard: Counter[tuple[str, int]], verdict: Verdict
+) -> None:
     cabins, scenario = bookings.cabins, bookings.scenario
     if journey.cabins and len(journey.cabins) != len(journey.flights):
         verdict.fault("cabin", journey.itinerary, "needs one cabin for each of its flights, or none")
         return
     itinerary = scenario.itineraries[journey.itinerary]
     for place, flight in enumerate(journey.flights):
-        if flight in scenario.flights:
-            rank = due = cabins.due(itinerary, flight)
+        if flight not in bookings.links:
+            rank = cabins.due(itinerary, flight)
             if journey.cabins:
                 rank = cabins.rank[journey.cabins[place]]
-                price = scenario.costs.passenger_downgrade
-                verdict.charge("passenger_downgrade", journey.count * price * max(0, rank - due))
+                haul = cabins.haul(
+                    scenario.flights.get(flight) or scenario.flown.get(flight) or plan.legs[flight]
+                )
+                price = cabins.price(itinerary, flight, haul, rank)
+                verdict.charge("passenger_downgrade", journey.count * price)
             aboard[flight, rank] += journey.count
 
 

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import lru_cache
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -60,8 +61,10 @@ def terms_of(scenario: Scenario, itinerary: Itinerary) -> Terms:
         what = "no flights" if unknown is True else f"{unknown[0]}, which is not in the scenario"
         raise InputError(f"itinerary {itinerary.id} is booked on {what}")
     booked = [scenario.flights[name] for name in names]
+    if itinerary.cabins and len(itinerary.cabins) != len(itinerary.flights):
+        raise InputError(f"itinerary {itinerary.id} needs one cabin for each of its flights, or none")
     costs, rules, due = scenario.costs, scenario.passenger_rules, booked[-1].arrival
-    compensation, care, owed = rules.compensation, rules.care, 0.0
+    compensation, care, owed = rules.compensation, rules.care + itinerary.care, 0.0
     if rules.regulation:
         if itinerary.distance_km is None:
             raise InputError(f"itinerary {itinerary.id} needs a distance_km under {rules.regulation}")
@@ -71,7 +74,7 @@ def terms_of(scenario: Scenario, itinerary: Itinerary) -> Terms:
             compensation, owed = compensation + band.compensation, band.compensation[-1][1]
     if not itinerary.compensated:
         compensation, owed = (), 0.0
-    overnight = _overnight(booked[-1], scenario.zones.get(booked[-1].origin))
+    overnight = _overnight(booked[-1].departure, due, scenario.zones.get(booked[-1].origin))
     steps = [*_increments(compensation, due, "compensation"), *_increments(care, due, "passenger_care")]
     steps += [Step(overnight, costs.passenger_hotel, "passenger_care")] if costs.passenger_hotel else []
     unserved = {
@@ -119,8 +122,9 @@ def _increments(steps: Steps, due: Minute, kind: str) -> list[Step]:
     return increments
 
 
-def _overnight(last: Flight, zone: str | None) -> Minute:
-    leaves = to_datetime(last.departure, zone)
+@lru_cache(maxsize=2**14)
+def _overnight(departure: Minute, arrival: Minute, zone: str | None) -> Minute:
+    leaves = to_datetime(departure, zone)
     morning = leaves.replace(hour=NIGHT_ENDS_AT_HOUR, minute=0)
     morning += timedelta(days=morning <= leaves)
-    return last.arrival + max(to_minute(morning) - last.departure, SHORTEST_NIGHT_MINUTES)
+    return arrival + max(to_minute(morning) - departure, SHORTEST_NIGHT_MINUTES)
