@@ -14,7 +14,9 @@ from tailswap.aircraft.methods import METHODS
 from tailswap.cli.scenario_options import reads_scenario
 from tailswap.cli.searching import STARTING, Workers, attended, check_writable
 from tailswap.formats.plan_file import write_plan
-from tailswap.model import Plan, Scenario
+from tailswap.model import InputError, Plan, Scenario
+from tailswap.formats.roadef.instance import TELLING_FILES, is_instance
+from tailswap.formats.roadef.writer import write_solution
 from tailswap.recovery import recover
 from tailswap.recovery.alternatives import Alternative
 from tailswap.recovery.alternatives import alternatives as find_alternatives
@@ -43,6 +45,10 @@ def command(
     ] = 1,
     report: Annotated[Path | None, typer.Option(help="Write charts and tables as one .html file.")] = None,
     export: Annotated[Path | None, typer.Option(help="Write the plan as a .csv or .xlsx table.")] = None,
+    roadef_out: Annotated[
+        Path | None,
+        typer.Option(metavar="FOLDER", help="For an instance of the ROADEF 2009 challenge: write its solution."),
+    ] = None,
 ) -> None:
     """Find the cheapest legal plan for a disrupted day. Ctrl-C gives the best plan so far."""
     check_time_limit(time_limit)
@@ -54,6 +60,8 @@ def command(
     ):
         if path:
             check_writable(option, path, *suffixes)
+    if roadef_out:
+        _check_solution_folder(scenario_path, roadef_out)
     latest: list[Progress] = []
     rows = len(scenario.flights) + len(scenario.itineraries)
     kept_back = min(time_limit / 10, WRITING_SECONDS_PER_ROW * rows)
@@ -79,6 +87,9 @@ def command(
         for number, other in enumerate(found[1:], 2):
             written.append(out.with_stem(f"{out.stem}-{number}"))
             write_plan(other.plan, written[-1])
+    if roadef_out:
+        write_solution(scenario_path, scenario, plan, roadef_out)
+        written.append(roadef_out)
     plans = {f"{n}. {one.label}": one.plan for n, one in enumerate(found, 1)} or {"Recovery plan": plan}
     written += _write_reports(scenario, plans, scenario_path.resolve().stem, report, export)
     if usual:
@@ -87,6 +98,12 @@ def command(
         print("\n" + alternatives_table(found, alternatives), file=sys.stderr if alone else sys.stdout)
     if written and not alone:
         print(f"Wrote {', '.join(map(str, written))}")
+
+
+def _check_solution_folder(source: Path, folder: Path) -> None:
+    if not is_instance(source):
+        raise InputError(f"--roadef-out: {source} is no instance of the challenge, with {', '.join(TELLING_FILES)}")
+    check_writable("--roadef-out", folder / "sol_rotations.csv" if folder.exists() else folder)
 
 
 def _warm_up(scenario: Scenario, method: str) -> None:

@@ -59,7 +59,7 @@ def lock_conflicts(scenario: Scenario) -> list[str]:
     ]
     if conflicts:
         return conflicts
-    musts = []
+    musts = defaultdict(list)
     for locks in open_locks(scenario).values():
         conflicts += [
             f"locks '{one}' and '{other}' contradict each other"
@@ -68,11 +68,13 @@ def lock_conflicts(scenario: Scenario) -> list[str]:
         ]
         if any(lock.kind == LockKind.NEVER_CANCEL for lock in locks):
             conflicts += _cannot_fly(scenario, locks)
-            musts.append(locks)
+            for tail in {locked_tail(scenario, lock) for lock in locks}:
+                musts[tail].append(locks)
     return conflicts + [
         f"locks {_listed(one + other)} contradict each other: one tail cannot fly both flights in time"
-        for one, other in combinations(musts, 2)
-        if _overlap_on_one_tail(scenario, one, other)
+        for tail, flights in musts.items()
+        if tail
+        for one, other in _overlapping(scenario, tail, flights)
     ]
 
 
@@ -103,12 +105,15 @@ def _cannot_fly(scenario: Scenario, locks: list[Lock]) -> Iterator[str]:
         yield f"locks {_listed(locks)} cannot hold: {flight.id} must leave between {window}"
 
 
-def _overlap_on_one_tail(scenario: Scenario, one: list[Lock], other: list[Lock]) -> bool:
-    tails = {locked_tail(scenario, lock) for lock in one} & {locked_tail(scenario, lock) for lock in other}
+def _overlapping(
+    scenario: Scenario, tail: str, flights: list[list[Lock]]
+) -> Iterator[tuple[list[Lock], list[Lock]]]:
+    windows = {locks[0].flight: _window(scenario, locks) for locks in flights}
 
-    def in_time(tail: str, before: list[Lock], after: list[Lock]) -> bool:
-        flight = scenario.flights[before[0].flight]
-        turn = turn_needed(scenario, scenario.aircraft[tail], flight.id, after[0].flight)
-        return _window(scenario, before)[0] + flight.block + turn <= _window(scenario, after)[1]
+    def in_time(before: str, after: str) -> bool:
+        spare = windows[after][1] - windows[before][0] - scenario.flights[before].block
+        return spare >= 0 and spare >= turn_needed(scenario, scenario.aircraft[tail], before, after)
 
-    return any(not in_time(tail, one, other) and not in_time(tail, other, one) for tail in tails if tail)
+    for one, other in combinations(flights, 2):
+        if not in_time(one[0].flight, other[0].flight) and not in_time(other[0].flight, one[0].flight):
+            yield one, other

@@ -1,0 +1,1 @@
+"""Simulated annealing of routes, added flights and passengers together, in compiled code."""

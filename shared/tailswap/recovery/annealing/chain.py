@@ -1,0 +1,82 @@
+"""One run of the annealing: a day's arrays, and the steps that the schedule takes on them."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from tailswap.aircraft.core.network import BARRED, NONE
+from tailswap.model import Plan
+from tailswap.recovery.annealing import episode
+from tailswap.recovery.annealing.arrays import STATE, Day
+from tailswap.recovery.annealing.fleet import Fleet
+from tailswap.recovery.annealing.travellers import Travellers, empty_legs
+
+HARD = 100
+"""Overbooking is ruled out by a stiffness of so many times the dearest passenger or flight."""
+
+
+class Chain:
+    def __init__(self, fleet: Fleet, travellers: Travellers, plan: Plan, seed: int) -> None:
+        self.fleet, self.travellers, self.start = fleet, travellers, plan
+        self.rng, costs = np.random.default_rng(seed), fleet.scenario.costs
+        flying, state = fleet.arrays(plan), np.zeros(1, STATE)
+        hard = HARD * (1e3 + float(travellers.records["not_carried"].max(initial=0)))
+        added = sum(name not in fleet.scenario.flights for name in plan.legs.keys() - fleet.scenario.flown.keys())
+        for name, value in {
+            "dice": self.rng.integers(2**63),
+            "first": fleet.first,
+            "last": fleet.last,
+            "ranks": travellers.ranks,
+            "scheduled": len(fleet.problem.flights),
+            "longest": fleet.longest,
+            "ferry": BARRED if costs.ferry is None else costs.ferry,
+            "extra": BARRED if costs.extra_flight is None else costs.extra_flight,
+            "hard": hard,
+            "stiffness": hard,
+            "spare": len(flying["spare"]) - added,
+        }.items():
+            state[name] = value
+        self.day = Day(state=state, **flying, **travellers.arrays(len(flying["legs"]), hard))
+        self.state, self.tally = state[0], np.zeros((len(episode.MOVES), 4))
+        episode.set_up(self.day)
+
+    def anneal(self, moves: int, temperature: float, kinds: np.ndarray) -> None:
+        episode.anneal(self.day, moves, temperature, kinds, self.tally)
+
+    def sweep(self, rounds: int = 2) -> None:
+        episode.sweep(self.day, self.rng.permutation(len(self.day.parties)), rounds)
+
+    def set_stiffness(self, stiffness: float) -> None:
+        self.state["stiffness"] = stiffness
+        self.day.seats["stiffness"][self.day.seats["seats"] > 0] = stiffness
+
+    def update_duals(self, step: float) -> None:
+        seats = self.day.seats
+        seats["dual"] = np.maximum(0, seats["dual"] - step * seats["stiffness"] * seats["free"])
+
+    def harden(self) -> None:
+        """End all overbooking."""
+        self.day.seats["dual"] = 0
+        self.set_stiffness(self.state["hard"])
+        self.sweep(12)
+        while self.overbooked:
+            self.sweep(12)
+
+    @property
+    def overbooked(self) -> int:
+        return int(np.maximum(0, -self.day.seats["free"]).sum())
+
+    @property
+    def cost(self) -> float:
+        """As the search counts it, without the price of seats and of the past."""
+        day = self.day
+        missing = np.maximum.accumulate(day.missing).sum(axis=(1, 2))
+        flying = day.tails["cost"].sum() + day.legs["cancel"][day.legs["on"] == NONE].sum() + missing @ day.stand_ins
+        return float(flying + day.groups["count"] @ day.groups["cost"] + day.parties["waiting"] @ day.parties["not_carried"])
+
+    def plan(self) -> Plan:
+        """Return the flights and journeys as they stand, unpriced. Nobody may be overbooked."""
+        scenario, numbered = self.fleet.scenario, self.fleet.flown(self.day, empty_legs(self.day))
+        legs = {**scenario.flown, **{leg.flight: leg for leg in numbered.values()}}
+        journeys = self.travellers.journeys(self.day, numbered)
+        return replace(self.start, legs=legs, cancelled=frozenset(scenario.flights.keys() - legs.keys()), passengers=journeys, reasons={}, bound=None)
