@@ -56,8 +56,8 @@ def default_costs(aircraft: Iterable[Aircraft], itineraries: bool = False) -> Co
 
 
 def spoken_costs(costs: Costs) -> str:
-    prices = ((price.name, getattr(costs, price.name)) for price in fields(costs))
-    return ", ".join(f"{name} {value:g}" for name, value in prices if value)
+    prices = ((price.name, getattr(costs, price.name), price.default) for price in fields(costs))
+    return ", ".join(f"{name} {value:g}" for name, value, default in prices if value and value != default)
 
 
 def default_now(flights: Iterable[Flight]) -> Minute:

@@ -16,6 +16,7 @@ from tailswap.model.plan import EXTRA_PREFIX, is_extra
 
 FORMAT_VERSION = 1
 FERRY_PREFIX = "ferry"
+ADDED_PREFIXES = FERRY_PREFIX, EXTRA_PREFIX
 """A plan does not hold its scenario, so its ferries are known by their ids; no flight may have such an id."""
 
 

@@ -23,7 +23,7 @@ EXAMPLES = 3
 
 def doubts(scenario: Scenario) -> Iterator[str]:
     """Yield a sentence for each kind of thing that no real schedule has."""
-    flights = list(scenario.flights.values())
+    flights = [flight for flight in scenario.flights.values() if not scenario.aircraft[flight.tail].surface]
     stations = {station for flight in flights for station in (flight.origin, flight.destination)}
     invented = sum(not known_zone(station) for station in stations) > max(2, INVENTED_SHARE * len(stations))
     impossible = {} if invented else dict(_unfit_for_distance(flights))

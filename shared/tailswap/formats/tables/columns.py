@@ -142,6 +142,12 @@ def _read_minutes(cell: Any, context: Context) -> int:
     return _read_whole(round(_read_amount(cell, context) * 60) if hours else cell, context)
 
 
+def _read_period(cell: Any, context: Context) -> int:
+    if not (minutes := _read_minutes(cell, context)):
+        raise ValueError("must be 1 minute or more")
+    return minutes
+
+
 def _read_flag(cell: Any, context: Context) -> bool:
     word = word_key(read_name(str(cell)))
     if word not in ("true", "yes", "y", "1", "x", "false", "no", "n", "0"):
@@ -215,4 +221,5 @@ AIRPORT = Kind(_read_airport, family="airport")
 FLAG = Kind(_read_flag)
 WHOLE = Kind(_read_whole, family="number")
 MINUTES = Kind(_read_minutes, family="number")
+PERIOD = Kind(_read_period, family="number")
 AMOUNT = Kind(_read_amount, lambda value: int(value) if value == int(value) else value, "number")

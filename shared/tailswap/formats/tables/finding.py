@@ -70,8 +70,9 @@ def find_sheets(
         names = {place: None if name == table else name for place, name in names.items()} | {places[0]: table}
     if first.name not in names.values():
         strangers = [place for place, name in names.items() if name is None]
-        if len(strangers) > 1:
-            strangers = [place for place in strangers if _has_header(sources[place], first, reading)]
+        if len(strangers) != 1:
+            # A schedule may be called "Flight times", which is also the name of another table.
+            strangers = [place for place in strangers or names if _has_header(sources[place], first, reading)]
         if len(strangers) != 1:
             raise InputError(
                 f"{path}: has no {first.name}.csv, and no sheet named {first.name}; it has {found}. "

@@ -28,7 +28,17 @@ from tailswap.formats.tables.settings import section
 from tailswap.formats.tables.sheets import Sheet
 from tailswap.formats.tables.table_reader import Row, read_table, sound_values
 from tailswap.formats.tables.time_columns import moment
-from tailswap.model import Cabin, Flight, GroundLink, Itinerary, Journey, Leg, PassengerRules, Scenario
+from tailswap.model import (
+    Cabin,
+    Downgrade,
+    Flight,
+    GroundLink,
+    Itinerary,
+    Journey,
+    Leg,
+    PassengerRules,
+    Scenario,
+)
 from tailswap.model.airports import distance_km
 from tailswap.model.clock import spoken
 from tailswap.model.passengers import GROUND_PREFIX, MOST_FLIGHTS, Regulation, Steps
@@ -85,6 +95,18 @@ def _read_steps(cell: Any, context: Context) -> Steps:
     return tuple((MINUTES.read(late, context), AMOUNT.read(amount, context)) for late, amount in cell)
 
 
+def _read_own_steps(cell: Any, context: Context) -> Steps:
+    pairs = [step.split("=") for step in re.split(r"[\s;|]+|,\s+", re.sub(r"\s*=\s*", "=", str(cell)))]
+    if any(len(pair) != 2 for pair in pairs):
+        raise ValueError(f"{cell!r} must be steps of minutes=amount, such as 120=15 300=75")
+    return _read_steps(pairs, context)
+
+
+def _read_cabins(cell: Any, context: Context) -> tuple[Cabin, ...]:
+    text = re.sub(r"(?i)premium economy", "premium", re.sub(r"(?i) class\b", "", str(cell)))
+    return tuple(_CABIN.read(word, context) for word in re.findall(r"[^\W_]+", text))
+
+
 def _read_stations(cell: Any, context: Context) -> dict[str, int]:
     if not isinstance(cell, dict):
         raise ValueError("must give minutes by station, such as { CDG = 60 }")
@@ -98,6 +120,9 @@ def _read_most_flights(cell: Any, context: Context) -> int:
 
 
 _FLIGHTS = Kind(_read_flights, " ".join)
+_CABIN = choice(Cabin, _CABINS)
+_LEG_CABINS = Column("cabins", Kind(_read_cabins, " ".join), "leg cabins")
+_OWN_STEPS = Kind(_read_own_steps, lambda steps: " ".join(f"{m}={AMOUNT.write(a)}" for m, a in steps))
 _FLIGHTS_HEADERS = "legs, segments, flight ids, flight numbers, flight, flight id, flight number, routing"
 _ID_HEADERS = "itinerary id, booking, booking id, booking reference, pnr, record locator, locator, group, ref"
 _COUNT_HEADERS = "pax, count, passenger count, pax count, number of passengers, party size, size, seats"
@@ -110,7 +135,7 @@ ITINERARIES = Table(
         Column("flights", _FLIGHTS, f"{_FLIGHTS_HEADERS}, flight 1, leg 1, segment 1", required=True),
         *(Column(name, _FLIGHTS, f"leg {name[-1]}, segment {name[-1]}") for name in _FURTHER),
         Column("passengers", WHOLE, _COUNT_HEADERS, required=True),
-        Column("cabin", choice(Cabin, _CABINS), "cabin class, travel class, compartment"),
+        Column("cabin", _CABIN, "cabin class, travel class, compartment"),
         Column("fare", AMOUNT, "ticket price"),
         Column("delay_cost", AMOUNT, "delay cost per minute"),
         Column("rebooking_cost", AMOUNT),
@@ -119,6 +144,8 @@ ITINERARIES = Table(
         Column("latest_arrival", moment("destination", on=""), "arrive by"),
         Column("distance_km", WHOLE),
         Column("compensated", FLAG),
+        _LEG_CABINS,
+        Column("care", _OWN_STEPS),
     ),
     aliases="itinerary, bookings",
 )
@@ -140,10 +167,21 @@ FLOWN_PASSENGERS = Table(
         Column("itinerary", reference("itinerary"), f"id, {_ID_HEADERS}", required=True),
         Column("count", WHOLE, f"passengers, {_COUNT_HEADERS}", required=True),
         Column("flights", _FLIGHTS, _FLIGHTS_HEADERS),
+        _LEG_CABINS,
         Column("set_out", moment(on="")),
     ),
 )
-PASSENGER_TABLES = ITINERARIES, GROUND_LINKS, FLOWN_PASSENGERS
+
+DOWNGRADES = Table(
+    "downgrades",
+    (
+        Column("booked", _CABIN, "booked cabin, from", required=True),
+        Column("given", _CABIN, "given cabin, to", required=True),
+        Column("price", AMOUNT, "cost", required=True),
+        Column("haul", NAME),
+    ),
+)
+PASSENGER_TABLES = ITINERARIES, GROUND_LINKS, FLOWN_PASSENGERS, DOWNGRADES
 
 _STEPS = Kind(_read_steps, lambda steps: [[minutes, AMOUNT.write(amount)] for minutes, amount in steps])
 PASSENGER_SETTINGS = Column(
@@ -158,6 +196,7 @@ PASSENGER_SETTINGS = Column(
         Column("max_flights", Kind(_read_most_flights)),
         Column("keep_within_minutes", MINUTES),
         Column("move_anyone", FLAG),
+        Column("strict_connections", FLAG),
     ),
 )
 
@@ -170,7 +209,7 @@ def read_passengers(
     reading: Reading,
 ) -> dict[str, Any]:
     """Return the passenger fields of a scenario, given the values of its [passengers] settings."""
-    rules, links = PassengerRules(**settings), {}
+    rules, links = PassengerRules(**settings, downgrades=_downgrades(sheets, reading)), {}
     for row in read_table(sheets.get(GROUND_LINKS.name), GROUND_LINKS, reading) or ():
         if row.sound and row.values["origin"] == row.values["destination"]:
             row.fault(reading, "destination", "is the same as the origin")
@@ -206,7 +245,24 @@ def passenger_records(scenario: Scenario) -> dict[Table, Sequence[Any]]:
         ITINERARIES: list(scenario.itineraries.values()),
         GROUND_LINKS: scenario.ground_links,
         FLOWN_PASSENGERS: scenario.flown_passengers,
+        DOWNGRADES: scenario.passenger_rules.downgrades,
     }
+
+
+def _downgrades(sheets: Mapping[str, Sheet], reading: Reading) -> tuple[Downgrade, ...]:
+    rows = read_table(sheets.get(DOWNGRADES.name), DOWNGRADES, reading) or []
+    seen: dict[tuple[Any, ...], int] = {}
+    for row in (row for row in rows if row.sound):
+        booked, given = row.values["booked"], row.values["given"]
+        if _rank(given) <= _rank(booked):
+            row.fault(reading, "given", f"{given} is not below {booked}")
+        elif (first := seen.setdefault((booked, given, row.values.get("haul")), row.number)) != row.number:
+            row.fault(reading, "booked", f"{booked} to {given} is already in row {first}")
+    return tuple(Downgrade(**row) for row in sound_values(rows))
+
+
+def _rank(cabin: Cabin) -> int:
+    return list(Cabin).index(cabin)
 
 
 def _with_ends(flights: Mapping[str, Flight]) -> Table:
@@ -253,6 +309,8 @@ def _complete(
     if row.sound and (idle := set(names) - set(steps)):
         row.fault(reading, "flights", f"{min(idle)} does not lead from one of its flights to the next")
     values["flights"] = tuple(steps)
+    if values.get("cabins"):
+        _spread_cabins(row, reading)
     if values.get("latest_arrival", booked[-1].arrival) < booked[-1].arrival:
         row.fault(reading, "latest_arrival", f"is before the booked arrival, {spoken(booked[-1].arrival)}")
     if rules.regulation and "distance_km" not in values:
@@ -262,6 +320,20 @@ def _complete(
             )
         else:
             values["distance_km"] = round(distance)
+
+
+def _spread_cabins(row: Row, reading: Reading) -> None:
+    """Give each step a cabin, ground links too. The booking's own is the best of them unless it is stated."""
+    cabins, steps = row.values["cabins"], row.values["flights"]
+    best = min(cabins, key=_rank)
+    own = row.values.setdefault("cabin", best)
+    flights = [step for step in steps if not step.startswith(GROUND_PREFIX)]
+    if _rank(best) < _rank(own):
+        row.fault(reading, "cabins", f"{best} is above the booking's cabin, {own}")
+    elif len(cabins) == len(flights):
+        row.values["cabins"] = tuple(dict(zip(flights, cabins, strict=True)).get(step, own) for step in steps)
+    elif len(cabins) != len(steps):
+        row.fault(reading, "cabins", f"must name a cabin for each of the {len(flights)} flights")
 
 
 def _check_facts(
@@ -280,6 +352,8 @@ def _check_facts(
                 f"makes {counts[itinerary.id]} of {itinerary.id}, which has {itinerary.passengers} passengers"
             )
             row.fault(reading, "count", what)
+        if len(row.values.get("cabins", ())) not in (0, len(row.values.get("flights", ()))):
+            row.fault(reading, "cabins", "must name a cabin for each of the flights")
         station = flights[itinerary.flights[0]].origin
         for name in row.values.get("flights", ()):
             if name not in taken:

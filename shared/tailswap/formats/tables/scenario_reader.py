@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from tailswap.formats.defaults import default_costs, default_now, spoken_costs
-from tailswap.formats.plan_file import FERRY_PREFIX
+from tailswap.formats.plan_file import ADDED_PREFIXES
 from tailswap.formats.plausibility import doubts
 from tailswap.formats.reading import Reading
 from tailswap.formats.tables import scenario_tables as tables
@@ -21,12 +21,12 @@ from tailswap.formats.tables.passenger_tables import (
 from tailswap.formats.tables.schedule_reader import read_schedule
 from tailswap.formats.tables.settings import SETTINGS_SHEET, load_settings, read_settings
 from tailswap.formats.tables.sheets import Sheet
+from tailswap.formats.tables.standing_tables import STANDING_TABLES, read_standing
 from tailswap.formats.tables.table_reader import Row, check_order, read_table, resolve, sound_values
 from tailswap.formats.text import check_version
 from tailswap.model import (
     Aircraft,
     Costs,
-    Curfew,
     Disruption,
     DisruptionKind,
     Flight,
@@ -43,12 +43,19 @@ from tailswap.model.passengers import with_bookings
 _OPERATIONS = (
     tables.MAINTENANCE,
     tables.DISRUPTIONS,
-    tables.CURFEWS,
     tables.LOCKS,
     tables.SUBSTITUTIONS,
     tables.FLOWN,
 )
-TABLES = (tables.FLIGHTS, tables.AIRCRAFT, *_OPERATIONS, *CREW_TABLES, *PASSENGER_TABLES, SETTINGS_SHEET)
+TABLES = (
+    tables.FLIGHTS,
+    tables.AIRCRAFT,
+    *_OPERATIONS,
+    *STANDING_TABLES,
+    *CREW_TABLES,
+    *PASSENGER_TABLES,
+    SETTINGS_SHEET,
+)
 
 
 def read_scenario(
@@ -107,7 +114,7 @@ def _read(path: Path, options: Mapping[str, Any], reading: Reading) -> Scenario:
         where, raw, (*tables.SETTINGS, CREW_SETTINGS, PASSENGER_SETTINGS, *tables.CONVENTIONS), context
     )
     crews = read_crews(sheets, settings.pop("crew", {}), reading)
-    operations = _read_operations(sheets, flights, reading)
+    operations = _read_operations(sheets, flights, reading) | read_standing(sheets, aircraft, reading)
     booked = read_passengers(sheets, settings.pop("passengers", {}), flights, operations["flown"], reading)
     reading.raise_problems()
     if unused := sorted(reading.zones.keys() - reading.names["airport"].names):
@@ -198,18 +205,17 @@ def _complete(
 def _read_operations(
     sheets: Mapping[str, Sheet], flights: Mapping[str, Flight], reading: Reading
 ) -> dict[str, Any]:
-    checks, reports, curfews, locks, substitutions, flown = (
+    checks, reports, locks, substitutions, flown = (
         read_table(sheets.get(table.name), table, reading) or [] for table in _OPERATIONS
     )
     check_order([*checks, *reports], "start", "end", reading)
-    for rows, check in (reports, _check_report), (curfews, _check_curfew), (locks, _check_lock):
+    for rows, check in (reports, _check_report), (locks, _check_lock):
         for row in rows:
             if row.sound:
                 check(row, reading)
     return {
         "maintenance": tuple(Maintenance(**row) for row in sound_values(checks)),
         "disruptions": tuple(Disruption(**row) for row in sound_values(reports)),
-        "curfews": tuple(Curfew(**row) for row in sound_values(curfews)),
         "locks": tuple(Lock(**row) for row in sound_values(locks)),
         "substitutions": {
             (r["fleet"], r["substitute"]): r.get("cost", 0) for r in sound_values(substitutions)
@@ -236,24 +242,11 @@ def _check_report(row: Row, reading: Reading) -> None:
         )
     if kind == DisruptionKind.AIRPORT_RATE:
         if "start" not in report:
-            row.fault(reading, "start", "is needed for a rate, whose hours are counted from it")
+            row.fault(reading, "start", "is needed for a rate, whose periods are counted from it")
         if not rates:
             row.fault(reading, "departures_per_hour", "is needed for a rate, or else arrivals_per_hour")
-    elif limits := [column for column in sorted(rates) if report[column]]:
+    elif limits := [column for column in (*sorted(rates), "period_minutes") if report.get(column)]:
         row.fault(reading, limits[0], f"means nothing for {kind}; use the kind airport_rate")
-
-
-def _check_curfew(row: Row, reading: Reading) -> None:
-    airport = row.values["airport"]
-    row.values["zone"] = reading.zone_of(airport)
-    if row.values["zone"] is None:
-        row.fault(
-            reading,
-            "airport",
-            f'the time zone of {airport} is not known; add {airport} = "Area/City" to [zones]',
-        )
-    elif row.values["start"] == row.values["end"]:
-        row.fault(reading, "end", "is the same as the start, which would close the airport for good")
 
 
 def _check_lock(row: Row, reading: Reading) -> None:
@@ -266,7 +259,7 @@ def _check_lock(row: Row, reading: Reading) -> None:
 
 def _flown_legs(rows: Sequence[Row], flights: Mapping[str, Flight], reading: Reading) -> dict[str, Leg]:
     check_order(rows, "departure", "arrival", reading)
-    scheduled = [row for row in rows if not row.values.get("flight", "").startswith(FERRY_PREFIX)]
+    scheduled = [row for row in rows if not row.values.get("flight", "").startswith(ADDED_PREFIXES)]
     resolve(scheduled, "flight", reading.names["flight"], reading)
     for row in rows:
         flight = flights.get(row.values.get("flight", ""))
@@ -274,7 +267,7 @@ def _flown_legs(rows: Sequence[Row], flights: Mapping[str, Flight], reading: Rea
             if end not in row.values and flight:
                 row.values[end] = getattr(flight, end)
             elif end not in row.values and row.sound and not reading.problems:
-                row.fault(reading, end, "is needed for a ferry")
+                row.fault(reading, end, "is needed for a ferry or an extra flight")
             elif end in row.values and not reading.zone_of(row.values[end]):
                 # A diversion may end at any real airport; anything else must be a station of the scenario.
                 try:

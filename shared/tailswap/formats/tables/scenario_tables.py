@@ -1,4 +1,4 @@
-"""The tables and settings of a scenario, crews aside. The reader and the writer both follow these."""
+"""The main tables and settings of a scenario. The reader and the writer both follow these."""
 
 import re
 from dataclasses import replace
@@ -13,6 +13,7 @@ from tailswap.formats.tables.columns import (
     FLAG,
     MINUTES,
     NAME,
+    PERIOD,
     WHOLE,
     Column,
     Context,
@@ -26,7 +27,7 @@ from tailswap.formats.tables.columns import (
 )
 from tailswap.formats.tables.contents import Holds, says_cancelled
 from tailswap.formats.tables.settings import section
-from tailswap.formats.tables.time_columns import DATE, LOCAL_CLOCK, moment
+from tailswap.formats.tables.time_columns import DATE, moment
 from tailswap.formats.weekdays import read_weekdays
 from tailswap.model import DisruptionKind, LockKind
 from tailswap.model.airports import zone_name
@@ -125,6 +126,21 @@ def _read_target(cell: Any, context: Context) -> str:
     return (NAME if noun is None else AIRPORT if noun == "airport" else reference(noun)).read(cell, context)
 
 
+def _read_routes(cell: Any, context: Context) -> frozenset[tuple[str, str]]:
+    """A route is one way. Its ends are between a dash, or between a > if their names have dashes."""
+    routes = set()
+    for route in re.split(r"[\s,;|]+", re.sub(r"\s*(-?>|-)\s*", r"\1", str(cell)).strip(",;| ")):
+        ends = re.split("-?>" if ">" in route else "-", route)
+        if len(ends) != 2 or not all(ends):
+            raise ValueError(f"{route!r} is no route; write routes as CPH-OSL OSL-CPH")
+        routes.add((read_name(ends[0]), read_name(ends[1])))
+    return frozenset(routes)
+
+
+def _write_routes(routes: frozenset[tuple[str, str]]) -> str:
+    return " ".join((">" if "-" in "".join(ends) else "-").join(ends) for ends in sorted(routes))
+
+
 def time_zone_name(name: str) -> str:
     return STATION_TIME if name.lower() in (STATION_TIME, "local") else zone_name(name)
 
@@ -192,6 +208,7 @@ FLIGHTS = Table(
         Column("cancel_cost", AMOUNT, "cancellation cost"),
         Column("delay_cost", AMOUNT, "delay cost per minute"),
         Column("through_from", NAME),
+        Column("max_delay_minutes", MINUTES, "max delay, delay limit"),
         FLEET,
         _SEATS,
         Column(
@@ -223,6 +240,12 @@ AIRCRAFT = Table(
         Column("first_seats", WHOLE, "first class seats, f seats"),
         Column("business_seats", WHOLE, "business class seats, c seats, j seats"),
         Column("premium_seats", WHOLE, "premium economy seats, w seats"),
+        Column("model", NAME, "variant"),
+        Column("hourly_cost", AMOUNT, "cost per hour, cost per block hour, block hour cost"),
+        Column("range_minutes", MINUTES, "longest block, max block time"),
+        Column("transit_minutes", MINUTES, "transit, transit time"),
+        Column("barred_routes", Kind(_read_routes, _write_routes)),
+        Column("surface", FLAG),
     ),
     aliases="fleet, tails",
     key=("tail",),
@@ -237,6 +260,8 @@ MAINTENANCE = Table(
         END_DAY,
         Column("start", moment("station"), START_HEADERS, required=True),
         Column("end", moment("station", on="end_date", after="start"), END_HEADERS, required=True),
+        Column("mandatory", FLAG),
+        Column("flying_minutes", MINUTES, "flying time left, flying left, remaining flying time"),
     ),
     aliases="checks",
 )
@@ -259,18 +284,10 @@ DISRUPTIONS = Table(
         Column("start", moment("target"), START_HEADERS),
         Column("end", moment("target", on="end_date", after="start"), END_HEADERS),
         Column("minutes", MINUTES, "delay, delay minutes, mins"),
-        Column("departures_per_hour", WHOLE, "departure rate"),
-        Column("arrivals_per_hour", WHOLE, "arrival rate"),
+        Column("departures_per_hour", WHOLE, "departure rate, departures"),
+        Column("arrivals_per_hour", WHOLE, "arrival rate, arrivals"),
+        Column("period_minutes", PERIOD, "per"),
         Column("reported_at", moment("target"), "reported"),
-    ),
-)
-
-CURFEWS = Table(
-    "curfews",
-    (
-        Column("airport", AIRPORT, "station", required=True),
-        Column("start", LOCAL_CLOCK, START_HEADERS, required=True),
-        Column("end", LOCAL_CLOCK, END_HEADERS, required=True),
     ),
 )
 
@@ -330,19 +347,24 @@ CONVENTIONS = (
 
 _PRICES = (
     "cancellation delay_per_minute swap spilled_passenger imbalance missed_maintenance spare_callout "
-    "crew_change deadhead standby_callout crew_stranded ferry broken_through"
+    "crew_change deadhead standby_callout crew_stranded ferry extra_flight broken_through"
 )
-PASSENGER_PRICES = tuple(
-    f"passenger_{name}"
-    for name in ("delay_per_minute", "rebooking", "not_carried", "downgrade", "meal", "hotel")
+LATER_PRICES = (
+    "imbalance_model",
+    "imbalance_seating",
+    *(f"passenger_{name}" for name in ("delay_per_minute", "rebooking", "not_carried")),
+    *(f"passenger_{name}" for name in ("downgrade", "meal", "hotel")),
 )
+"""Release 0.1 refuses settings that it does not know, so these are written only if they are not 0."""
 SETTINGS = (
     Column("now", moment()),
     Column("max_delay_minutes", MINUTES),
+    Column("strict_turns", FLAG),
     Column(
         "costs",
         section(
-            *(Column(name, AMOUNT) for name in (*_PRICES.split(), *PASSENGER_PRICES)),
+            *(Column(name, AMOUNT) for name in (*_PRICES.split(), *LATER_PRICES)),
+            Column("billing_minutes", PERIOD),
             Column("delay_steps", Kind(_read_steps)),
         ),
     ),

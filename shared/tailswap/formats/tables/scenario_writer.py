@@ -11,6 +11,7 @@ from tailswap.formats.tables.columns import Table
 from tailswap.formats.tables.crew_tables import CREW_SETTINGS, crew_records, crew_settings
 from tailswap.formats.tables.passenger_tables import PASSENGER_SETTINGS, passenger_records
 from tailswap.formats.tables.settings import SETTINGS_FILE, section, toml_lines
+from tailswap.formats.tables.standing_tables import standing_records
 from tailswap.model import CrewRules, DisruptionKind, InputError, PassengerRules, Scenario
 
 
@@ -43,13 +44,13 @@ def _records(scenario: Scenario) -> dict[Table, Sequence[Any]]:
         tables.AIRCRAFT: list(scenario.aircraft.values()),
         tables.MAINTENANCE: scenario.maintenance,
         tables.DISRUPTIONS: scenario.disruptions,
-        tables.CURFEWS: scenario.curfews,
         tables.LOCKS: scenario.locks,
         tables.SUBSTITUTIONS: [
             {"fleet": fleet, "substitute": substitute, "cost": cost}
             for (fleet, substitute), cost in scenario.substitutions.items()
         ],
         tables.FLOWN: list(scenario.flown.values()),
+        **standing_records(scenario),
         **crew_records(scenario),
         **passenger_records(scenario),
     }
@@ -82,16 +83,19 @@ def _stated(record: Any) -> dict[str, Any]:
 def _settings(scenario: Scenario) -> dict[str, Any]:
     rules, for_passengers = scenario.crew_rules, scenario.passenger_rules
     costs = asdict(scenario.costs)
-    # Release 0.1 refuses settings that it does not know.
-    costs |= {name: costs[name] or None for name in tables.PASSENGER_PRICES}
+    costs |= {name: costs[name] or None for name in tables.LATER_PRICES}
+    if scenario.costs.billing_minutes == 1:
+        del costs["billing_minutes"]
+    clocks = {each.airport: each.zone for rules in (scenario.curfews, scenario.capacities) for each in rules}
     settings = {
         "format_version": tables.FORMAT_VERSION,
         "now": scenario.now,
         "max_delay_minutes": scenario.max_delay_minutes,
+        "strict_turns": scenario.strict_turns or None,
         "costs": costs,
         "crew": crew_settings(rules) if scenario.crew or rules != CrewRules() else None,
         "passengers": for_passengers if scenario.itineraries or for_passengers != PassengerRules() else None,
-        "zones": {**{curfew.airport: curfew.zone for curfew in scenario.curfews}, **scenario.zones},
+        "zones": {**clocks, **scenario.zones},
     }
     return section(
         *tables.CONVENTIONS[:1], *tables.SETTINGS, CREW_SETTINGS, PASSENGER_SETTINGS, *tables.CONVENTIONS[1:]

@@ -8,7 +8,7 @@ from typing import Any
 
 from tailswap.formats.defaults import DEFAULT_FLEET, planned_rotations, shortest_turns
 from tailswap.formats.names import Names, flight_key, leg_id, name_key, usual_spellings
-from tailswap.formats.plan_file import FERRY_PREFIX
+from tailswap.formats.plan_file import ADDED_PREFIXES
 from tailswap.formats.reading import LeftOutError, Reading
 from tailswap.formats.tables.columns import AIRPORT, Context
 from tailswap.formats.tables.contents import says_cancelled
@@ -95,9 +95,10 @@ def _name_flights(flights: Sequence[Row], reading: Reading) -> None:
             flight["id"] = leg_id(number, flight["origin"], day, named.__contains__)
         if named.setdefault(flight["id"], row.number) != row.number:
             row.fault(reading, "id", f"{flight['id']} is already in row {named[flight['id']]}")
-        elif flight["id"].startswith(FERRY_PREFIX):
+        elif flight["id"].startswith(ADDED_PREFIXES):
+            prefixes = " or ".join(map(repr, ADDED_PREFIXES))
             row.fault(
-                reading, "id", f"ids that begin with {FERRY_PREFIX!r} are kept for a plan's own ferries"
+                reading, "id", f"ids that begin with {prefixes} are kept for a plan's own ferries and extras"
             )
         if "origin" in flight:
             reading.whereabouts.setdefault(flight["id"], {flight["origin"]})
@@ -111,6 +112,7 @@ def _name_flights(flights: Sequence[Row], reading: Reading) -> None:
 def _name_tails(flights: Sequence[Row], aircraft: Sequence[Row], reading: Reading) -> None:
     drop_placeholders(flights, aircraft)
     _spell_one_way([*aircraft, *flights], "fleet")
+    _spell_one_way(aircraft, "model")
     if aircraft:
         reading.names["tail"] = Names(
             "tail", (row.values["tail"] for row in aircraft if "tail" in row.values)
@@ -162,6 +164,13 @@ def _check_aircraft(aircraft: Sequence[Row], reading: Reading) -> None:
             )
         except ValueError as error:
             row.fault(reading, "barred", error)
+        try:
+            row.values["barred_routes"] = frozenset(
+                tuple(AIRPORT.read(end, Context(reading)) for end in route)
+                for route in row.values.get("barred_routes", ())
+            )
+        except ValueError as error:
+            row.fault(reading, "barred_routes", error)
 
 
 def _flights(rows: Sequence[Row]) -> list[Flight]:

@@ -57,6 +57,21 @@ def moment(at: str = "", *, on: str = "date", after: str = "") -> Kind:
     return Kind(read, iso, "time")
 
 
+def day_or_moment(at: str, later: timedelta = timedelta()) -> Kind:
+    """An instant, or a date alone: then `later` than its first minute on the clock of column `at`."""
+    instant = moment(at, on="")
+
+    def read(cell: Any, context: Context) -> Minute:
+        stamp = _stamp(cell, context)
+        if stamp.day is None or stamp.clock is not None:
+            return instant.read(cell, context)
+        if at in context.bad:
+            raise DependentCellError
+        return only_instant(stamp.day + later, 0, _station_zones(cell, context.row.get(at), context)[0])
+
+    return Kind(read, iso, "time")
+
+
 def written_day(cell: Any, context: Context, unreadable: date | None = None) -> date | None:
     """Return the date in a cell as it stands there, on whatever clock."""
     try:
