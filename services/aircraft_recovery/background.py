@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, field, replace
 
+from aircraft_recovery.effort import MARKED_GAIN
 from aircraft_recovery.solving import Learnt, Solved
 from tailswap.aircraft.core.bounds import checked_bound
 from tailswap.model import Plan
@@ -10,8 +11,8 @@ from tailswap.recovery.steadiness import Announced
 
 SMALL_GAP, WORTHWHILE_GAIN = 0.002, 0.001
 """The search rests within this share of the bound, or after a round that saves less than this share."""
-GOOD_GAP, SMALL_GAIN = 0.01, 0.005
-"""The same for a plan that is good enough to be announced."""
+GOOD_GAP = 0.01
+"""Within this share of the bound, a plan is good enough to be announced."""
 
 
 @dataclass(slots=True)
@@ -59,7 +60,7 @@ class Background:
         self.rounds += 1
         # A first dive can end a cancellation short of the best, and a cancellation is for good.
         searched = self.rounds > 1 or best.cancelled <= announced.cancelled
-        self.good = _is_within(best, GOOD_GAP) or (searched and self.total >= (1 - SMALL_GAIN) * total)
+        self.good = _is_within(best, GOOD_GAP) or (searched and self.total >= (1 - MARKED_GAIN) * total)
         if _is_within(best, SMALL_GAP) or (searched and self.total >= (1 - WORTHWHILE_GAIN) * total):
             self.rest()
         return best

@@ -13,13 +13,13 @@ from enum import Enum, auto
 from typing import Any
 
 from aircraft_recovery.background import Background
-from aircraft_recovery.effort import crew_seconds, effort_for
+from aircraft_recovery.effort import crew_seconds, quick_effort, round_effort
 from aircraft_recovery.solving import Request, Solved, solve
 from aircraft_recovery.triggers import Call, Triggers
 from tailswap.aircraft.usual import usual_practice
 from tailswap.messages import Message, topics
 from tailswap.messages.alerts import AlertKind, DisruptionCleared, DisruptionRaised, RetimingNeeded
-from tailswap.messages.changes import OutageEntry, ProgressEntry, ScheduleChanged
+from tailswap.messages.changes import BookingEntry, OutageEntry, ProgressEntry, ScheduleChanged
 from tailswap.messages.plan_parts import differences, in_parts, summary_of
 from tailswap.messages.plans import AircraftPlanned, CrewFeedback, PlanSummary
 from tailswap.model import Plan
@@ -68,6 +68,9 @@ class AircraftRecovery(Follower):
         self._running: _Running | None = None
         self._gap: float | None = None
         self._report: ScheduleChanged | None = None
+        self._at_risk: DisruptionRaised | None = None
+        self._moved_at = 0
+        """The last version with news of a flight or a booking."""
         self._waiting_since = time.monotonic()
         if self.memory.searching and not settings.improve_seconds:
             self.memory.solved = 0  # The plan last sent was provisional, and no search will follow it.
@@ -93,6 +96,10 @@ class AircraftRecovery(Follower):
             self._want(change.version, change)
         if change.snapshot is None and any(map(_is_trouble, change.entries)):
             self._report = self._report or change
+        if self.schedule.bookings and any(
+            isinstance(e, ProgressEntry | BookingEntry) for e in change.entries
+        ):
+            self._moved_at = change.version
         if any(isinstance(entry, PlanSummary) and entry.adopted for entry in change.entries):
             self.memory.searching = False
             self.memory.have_answered()
@@ -103,7 +110,9 @@ class AircraftRecovery(Follower):
     def receive(self, message: Message) -> Sequence[Message]:
         memory = self.memory
         match message:
-            case DisruptionRaised() if message.alert.kind != AlertKind.CONNECTION_AT_RISK:
+            case DisruptionRaised() if message.alert.kind == AlertKind.CONNECTION_AT_RISK:
+                self._at_risk = self._at_risk if message.routine else message
+            case DisruptionRaised():
                 memory.open_alerts.add(message.alert.id)
                 if message.routine:
                     memory.want_routinely(message.schedule_version)
@@ -123,6 +132,7 @@ class AircraftRecovery(Follower):
         """Roll the window with the clock, for as long as anything ahead differs from the schedule."""
         schedule, memory = self.schedule, self.memory
         self._get_ahead_of_detection()
+        self._answer_connections()
         if (period := schedule.now // self.settings.roll_minutes) != memory.rolled:
             memory.rolled = period
             if memory.open_alerts or schedule.assignments.keys() - schedule.scenario().flown.keys():
@@ -191,13 +201,11 @@ class AircraftRecovery(Follower):
         elif background.best and not scenario.crew:
             start = background.best
         if running.step == Step.SEARCH_ON:
-            announced, effort = (
-                background.announced or announced,
-                effort_for(scenario, settings, background.rounds),
-            )
+            announced = background.announced or announced
+            effort = round_effort(scenario, settings, background.rounds)
         else:
             news = running.step == Step.ANSWER_EVENTS and not running.call.routine
-            effort = effort_for(scenario, settings, None, news)
+            effort = quick_effort(scenario, settings, news)
         advice = self.memory.advice if running.step == Step.ANSWER_CREWS else None
         seed = self.memory.solves
         return Request(scenario, announced, start, advice, *effort, seed, settings, background.learnt)
@@ -211,6 +219,13 @@ class AircraftRecovery(Follower):
             and not check_aircraft(schedule.scenario(), schedule.plan()).legal
         ):
             self._want(schedule.version, report)
+
+    def _answer_connections(self) -> None:
+        """News that puts a connection at risk may call for a hold. A plan that does so has weighed it."""
+        if (raised := self._at_risk) and raised.schedule_version <= self.schedule.version:
+            self._at_risk = None
+            if self.settings.hold_seconds:
+                self._want(min(self._moved_at, raised.schedule_version), raised)
 
     def _want(self, version: int, cause: Message) -> None:
         memory, running = self.memory, self._running

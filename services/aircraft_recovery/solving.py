@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import NamedTuple
 
+from aircraft_recovery.effort import MARKED_GAIN
 from tailswap.aircraft.core.bounds import checked_bound
 from tailswap.aircraft.knowledge import Knowledge
 from tailswap.aircraft.method import Search, Steering
@@ -14,6 +15,7 @@ from tailswap.aircraft.methods import recover_aircraft
 from tailswap.aircraft.usual import usual_practice
 from tailswap.messages.plans import CrewAdvice
 from tailswap.model import LockConflictError, LockKind, Plan, Scenario, UnsupportedRuleError
+from tailswap.recovery.holds import holds_in
 from tailswap.recovery.horizon import Window, held_and_steered, window_end
 from tailswap.recovery.joint import Feedback, plan_aircraft
 from tailswap.recovery.reasons import explain
@@ -23,8 +25,8 @@ from tailswap.streaming.service_settings import ServiceSettings, service_setting
 
 BOUND_GRACE, LEAST_BOUND_SECONDS = 1.0, 0.1
 """When the search has ended, its bound may take this many times as long again, and at least so long."""
-HURRIED_GRACE, MARKED_GAIN = 0.25, 0.005
-"""Less if a first round has saved this share, and an earlier bound is there to go on from: its plan is
+HURRIED_GRACE = 0.25
+"""Less if a first round has made a marked gain, and an earlier bound is there to go on from: its plan is
 wanted at once, and the next round bounds it."""
 
 
@@ -124,7 +126,7 @@ def _plan_with_bound(
         # Both begin by building a network in Python. Side by side, each would only hold up the other.
         searching.wait()
         bounding = Search(search.time_limit, search.seed, request.start, patience=0, stop=done)
-        return lower_bound(request.scenario, replace(bounding, knowledge=knowledge))
+        return lower_bound(_with_holds(request, held), replace(bounding, knowledge=knowledge))
 
     if search.workers > 1:
         search = replace(search, workers=search.workers - 1, progress=lambda progress: searching.set())
@@ -144,6 +146,13 @@ def _plan_with_bound(
             searching.set()
     sound = _keeps_locks(request.scenario, plan)
     return replace(plan, bound=checked_bound(bound.result(), plan.cost) if sound else None)
+
+
+def _with_holds(request: Request, held: Scenario) -> Scenario:
+    """At flat prices a hold is pure loss, which must not count as a gap that is still to be closed."""
+    scenario, holds = request.scenario, holds_in(request.announced.plan)
+    kept = tuple(lock for lock in held.locks if lock.flight in holds and lock.kind == LockKind.NOT_BEFORE)
+    return replace(scenario, locks=scenario.locks + kept) if kept else scenario
 
 
 def _keeps_locks(scenario: Scenario, plan: Plan) -> bool:

@@ -16,6 +16,7 @@ from tailswap.recovery.joint import Feedback, resolve_crew
 from tailswap.recovery.reasons import explain
 from tailswap.recovery.steadiness import Announced
 from tailswap.rules import check_aircraft
+from tailswap.state.passengers import Passengers
 from tailswap.streaming.service_settings import ServiceSettings
 
 PATIENCE_SHARE = 0.5
@@ -35,6 +36,8 @@ class Request:
     settings: ServiceSettings
     provisional: bool = False
     """Whether a longer search follows in any case."""
+    passengers: Passengers | None = None
+    """If flights are to be held for their connections."""
 
     @property
     def in_force(self) -> Plan:
@@ -46,10 +49,12 @@ class Crewed(NamedTuple):
     advice: CrewAdvice | None
     conflicts: int
     uncrewed: int
+    weighed: float | None = None
+    """What it saves against the plan in force, passengers included."""
 
 
 def crew(request: Request, hurry: Event | None = None) -> Crewed:
-    seconds, settings, aircraft = request.seconds, request.settings, _still_flyable(request)
+    seconds, settings, aircraft = request.seconds, request.settings, still_flyable(request)
     held, steering = held_and_steered(
         request.scenario, request.announced, settings.freeze_minutes, settings.change_price, aircraft
     )
@@ -76,12 +81,12 @@ def crew(request: Request, hurry: Event | None = None) -> Crewed:
 
 
 def crew_without_search(request: Request) -> Crewed:
-    aircraft = _still_flyable(request)
+    aircraft = still_flyable(request)
     plan = crew_as_usual(request.scenario, aircraft, request.in_force)
     return _crewed(request, aircraft, with_notes(request.scenario, plan, request.in_force), None)
 
 
-def _still_flyable(request: Request) -> Plan:
+def still_flyable(request: Request) -> Plan:
     """Events may have come since the aircraft were planned."""
     plan = replace(request.aircraft_plan, crew=())
     verdict = check_aircraft(request.scenario, plan)

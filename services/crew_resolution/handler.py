@@ -4,10 +4,11 @@ import threading
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from crew_resolution.crewing import Request, crew, crew_without_search
+from crew_resolution.crewing import Request
+from crew_resolution.holding import crew_and_hold, is_to_be_held, passengers_of, without_search
 from tailswap.messages import Message, topics
 from tailswap.messages.plan_parts import WholePlan, differences, in_parts, summary_of
-from tailswap.messages.plans import AircraftPlanned, CrewFeedback, PlanCrewed
+from tailswap.messages.plans import AircraftPlanned, CrewFeedback, PlanCrewed, Weighed
 from tailswap.state import PlanSlot
 from tailswap.state.situation import preferred
 from tailswap.streaming import metrics
@@ -34,7 +35,7 @@ class CrewResolution(Follower):
         super().__init__(operation, store)
         self.settings, self.memory, self.seen = settings, _Memory.load(store), Recent(store, "seen")
         self.inbox, self.last_round = PlanSlot(store, "inbox"), PlanSlot(store, "round")
-        self._running: tuple[WholePlan, int] | None = None
+        self._running: tuple[WholePlan, int, int] | None = None
         self._outdated = threading.Event()
 
     def receive(self, message: Message) -> Sequence[Message]:
@@ -44,8 +45,8 @@ class CrewResolution(Follower):
         return ()
 
     def work(self) -> Sequence[Message]:
-        """An operation without crews needs no worker."""
-        if (waiting := self._due()) is None or self.schedule.crew:
+        """An operation without crews needs no worker, unless flights may be held for passengers."""
+        if (waiting := self._due()) is None or self._running or self._needs_worker(waiting):
             return ()
         self.inbox.clear()
         envelope = self.envelope(waiting.last.id, waiting.last.received_at)
@@ -61,7 +62,7 @@ class CrewResolution(Follower):
 
     def next_job(self) -> Job | None:
         schedule = self.schedule
-        if (waiting := self._due()) is None or not schedule.crew:
+        if (waiting := self._due()) is None or not self._needs_worker(waiting):
             return None
         assert schedule.operation is not None and isinstance(waiting.last, AircraftPlanned)
         scenario = preferred(schedule.scenario(), schedule.operation.preferences)
@@ -84,15 +85,17 @@ class CrewResolution(Follower):
             seconds,
             self.settings,
             waiting.summary.provisional,
+            passengers_of(schedule) if is_to_be_held(schedule, waiting, self.settings) else None,
         )
-        self._running = waiting, schedule.version
+        self._running = waiting, schedule.version, schedule.plan_version
         self._outdated = threading.Event()
-        return Job(crew, request, seconds + OVERRUN_SECONDS, self._outdated if longer else None)
+        limit = seconds + self.settings.hold_seconds + OVERRUN_SECONDS
+        return Job(crew_and_hold, request, limit, self._outdated if longer and schedule.crew else None)
 
     def finish(self, job: Job, result: Any | None) -> Sequence[Message]:
         assert self._running is not None
-        (waiting, version), self._running = self._running, None
-        crewed = result or crew_without_search(job.argument)
+        (waiting, version, in_force), self._running = self._running, None
+        crewed = result or without_search(job.argument)
         self.memory.conflicts, self.memory.uncrewed = crewed.conflicts, crewed.uncrewed
         if (latest := self.inbox.whole) and latest.summary.id == waiting.summary.id:
             self.inbox.clear()
@@ -100,12 +103,14 @@ class CrewResolution(Follower):
         given, request = waiting.summary, job.argument
         cut_short = job.cut_short is not None and job.cut_short.is_set()
         # No longer search follows a roll of the window, so it may cancel nothing.
-        hasty = given.routine and not job.cut_short and crewed.plan.cancelled - request.in_force.cancelled
+        rolled = given.routine and not job.cut_short and bool(request.scenario.crew)
+        hasty = rolled and crewed.plan.cancelled - request.in_force.cancelled
         provisional = (
             given.provisional or crewed.advice or cut_short or (hasty and self.settings.improve_seconds)
         )
         fields = {"routine": given.routine, "follows": given.follows, "provisional": bool(provisional)}
-        summary = summary_of(crewed.plan, version, **fields)
+        weighed = None if crewed.weighed is None else Weighed(against=in_force, saving=crewed.weighed)
+        summary = summary_of(crewed.plan, version, weighed=weighed, **fields)
         listed = differences(job.argument.scenario, crewed.plan)
         feedback = in_parts(
             CrewFeedback, summary, listed, **envelope, aircraft_plan=waiting.summary.id, advice=crewed.advice
@@ -116,6 +121,9 @@ class CrewResolution(Follower):
 
     def gauges(self) -> Mapping[str, float]:
         return {metrics.CREW_CONFLICTS: self.memory.conflicts, metrics.UNCREWED_FLIGHTS: self.memory.uncrewed}
+
+    def _needs_worker(self, waiting: WholePlan) -> bool:
+        return bool(self.schedule.crew) or is_to_be_held(self.schedule, waiting, self.settings)
 
     def _due(self) -> WholePlan | None:
         waiting = self.inbox.whole

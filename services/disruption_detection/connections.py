@@ -14,18 +14,11 @@ FEEDERS_NAMED = 3
 
 def connections_at_risk(state: Schedule, outcome: Plan) -> Iterator[Alert]:
     """Yield one alert for each flight that has not left, and that some would reach too late."""
-    legs, flown = outcome.legs, state.scenario().flown
+    legs = outcome.legs
     late: dict[str, dict[str, tuple[int, int]]] = defaultdict(dict)
-    for (inbound, outbound, needed), people in state.connections().items():
-        before, after = legs.get(inbound), legs.get(outbound)
-        if (
-            before
-            and after
-            and (short := before.arrival + needed - after.departure) > 0
-            and outbound not in flown
-        ):
-            known = late[outbound].get(inbound, (0, 0))
-            late[outbound][inbound] = known[0] + people, max(known[1], short)
+    for inbound, outbound, people, short in state.booked().short_connections(legs):
+        known = late[outbound].get(inbound, (0, 0))
+        late[outbound][inbound] = known[0] + people, max(known[1], short)
     for outbound, feeders in late.items():
         ranked = sorted(feeders, key=lambda inbound: (-feeders[inbound][0], inbound))
         words = (

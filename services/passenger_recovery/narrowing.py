@@ -3,20 +3,21 @@
 from collections import Counter
 from dataclasses import replace
 
+from tailswap.model import Plan
 from tailswap.rules.passengers.cabins import Cabins
 from tailswap.rules.passengers.judge import free_seats
 from tailswap.state import Schedule
 from tailswap.state.passengers import Passengers
 
 
-def narrowed(schedule: Schedule) -> tuple[Passengers, float]:
+def narrowed(schedule: Schedule, plan: Plan) -> tuple[Passengers, float]:
     """Return the passengers whose journey is open, with the others' seats taken, and the others' cost."""
-    scenario, plan, booked = schedule.scenario(), schedule.plan(), schedule.booked()
+    scenario, booked = schedule.scenario(), schedule.booked()
     rules, cabins, legs = scenario.passenger_rules, Cabins(scenario), plan.legs
     economy, keep_within = len(cabins.ladder) - 1, max(1, rules.keep_within_minutes)
     free = free_seats(scenario, plan)
     troubled = {
-        name for name, load in booked.loads.items() if load.passengers > free.get(name, load.passengers)
+        name for name, load in scenario.loads.items() if load.passengers > free.get(name, load.passengers)
     }
     troubled |= {
         name
@@ -24,7 +25,7 @@ def narrowed(schedule: Schedule) -> tuple[Passengers, float]:
         if leg.destination != scenario.flights.get(name, leg).destination
     }
     staying, seats = [], Counter[str]()
-    for party, trip in () if rules.move_anyone else booked.bookings.booked.items():
+    for party, trip in () if rules.move_anyone else booked.as_booked():
         terms, itinerary = party.terms, party.terms.itinerary
         if trip is None or itinerary.id in schedule.travel or cabins.rank[itinerary.cabin] < economy:
             continue
@@ -34,7 +35,7 @@ def narrowed(schedule: Schedule) -> tuple[Passengers, float]:
             for name in trip.flights:
                 seats[name] += party.count
     troubled |= {name for name in free if seats[name] > cabins.seats[legs[name].tail][economy]}
-    itineraries, cost = dict(booked.itineraries), 0.0
+    itineraries, cost = booked.itineraries(), 0.0
     for party, flights, arrival in staying:
         # A later flight that has left before an earlier one was boarded cannot be taken.
         left = [name in scenario.flown for name in flights]

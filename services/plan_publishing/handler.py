@@ -18,6 +18,7 @@ from tailswap.messages.plan_parts import WholePlan, differences, in_parts, sched
 from tailswap.messages.plans import Assignment, PlanClosed, PlanCrewed, PlanProposed
 from tailswap.model import CrewLeg, Leg, Plan
 from tailswap.recovery.changes import changes
+from tailswap.recovery.holds import holds_in, with_standing_holds
 from tailswap.rules import Fault
 from tailswap.state import PlanSlot
 from tailswap.state.mending import mended_proposal
@@ -198,7 +199,8 @@ class PlanPublishing(Follower):
                 return self._refuse(whole, faults, envelope)
         memory.refusals = 0
         chosen = published is not None and published.adopted and whole.summary.routine
-        worthwhile = validator.is_worth_announcing(plan, whole.summary.routine or outdated)
+        plan, weighed = with_standing_holds(plan, validator.in_force), whole.summary.weighed
+        worthwhile = validator.is_worth_announcing(plan, whole.summary.routine or outdated, weighed)
         if not worthwhile or (chosen and validator.cost_in_force < float("inf")):
             waiting = self.proposals.newest
             needless = waiting and validator.cost_in_force <= validator.cost_if_legal(
@@ -236,7 +238,8 @@ class PlanPublishing(Follower):
         self, validator: Validator, plan: Plan, envelope: dict[str, Any], **fields: Any
     ) -> list[Message]:
         listed, waiting = differences(validator.scenario, plan), self.proposals.newest
-        if waiting and validator.cost_if_legal(waiting.on(validator.scenario)) <= plan.cost:
+        earlier = waiting and waiting.on(validator.scenario)
+        if earlier and holds_in(earlier) == holds_in(plan) and validator.cost_if_legal(earlier) <= plan.cost:
             return []
         reason = "events have brought a newer plan"
         rejected = self.rejected.whole

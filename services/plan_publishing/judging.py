@@ -5,9 +5,11 @@ from functools import cached_property
 
 from tailswap.aircraft.usual import usual_practice
 from tailswap.crew.usual import crew_as_usual
+from tailswap.messages.plans import Weighed
 from tailswap.model import Plan
+from tailswap.recovery.holds import holds_in
 from tailswap.recovery.reasons import explain
-from tailswap.recovery.steadiness import revised
+from tailswap.recovery.steadiness import revised, taken_back
 from tailswap.rules import Fault, check, check_aircraft
 from tailswap.state import Schedule
 from tailswap.state.situation import preferred
@@ -23,6 +25,7 @@ class Validator:
         self.scenario, self.in_force = schedule.scenario(), schedule.plan()
         self.weighted = preferred(self.scenario, schedule.operation.preferences)
         self._announced, self._change_price = schedule.announced, change_price
+        self._version = schedule.plan_version
 
     def judge(self, plan: Plan) -> tuple[Plan, list[Fault]]:
         """Return the plan at its weighted cost, and its faults."""
@@ -39,13 +42,18 @@ class Validator:
     def cost_in_force(self) -> float:
         return self.cost_if_legal(self.in_force)
 
-    def is_worth_announcing(self, plan: Plan, routine: bool) -> bool:
+    def is_worth_announcing(self, plan: Plan, routine: bool, weighed: Weighed | None) -> bool:
         """Over a legal plan in force, a judged plan must save more than the price of its changes."""
         if self.cost_in_force == float("inf"):
             return True
         announced = self._announced()
         steering = announced.steering(self.weighted, self._change_price)
         if routine and steering.revisions and announced.fresh(self.scenario.now) & set(self.changed(plan)):
+            return False
+        if weighed and weighed.against == self._version:
+            return steering.price_of_revisions(plan) < weighed.saving
+        # At flat prices, lifting a hold always looks like a saving.
+        if holds_in(self.in_force).keys() & taken_back(self.scenario, self.in_force, plan):
             return False
         return plan.cost + steering.price_of_revisions(plan) < self.cost_in_force
 

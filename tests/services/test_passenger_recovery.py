@@ -1,14 +1,23 @@
 """Bookings on the stream: what is admitted, raised, rebooked and told."""
 
+import random
 from dataclasses import replace
 
 import pytest
 
-from tailswap.messages import events
+from passenger_recovery import handler as passenger_handler
+from tailswap.messages import decisions, events
 from tailswap.messages.alerts import AlertKind, DisruptionCleared, DisruptionRaised
 from tailswap.messages.checkpoints import Checkpoint, Settled
 from tailswap.messages.dead_letter import DeadLetter
-from tailswap.messages.passengers import Group, ItineraryBooked, PassengersRebooked, PassengersUpdated
+from tailswap.messages.passengers import (
+    Group,
+    ItineraryBooked,
+    PassengersRebooked,
+    PassengersUpdated,
+    RebookingPrepared,
+)
+from tailswap.messages.plans import PlanProposed
 from tailswap.messages.scenario_events import report_events
 from tailswap.messages.topics import SERVICES
 from tailswap.model import Aircraft, Flight, GroundLink, Itinerary, Journey, PassengerRules
@@ -18,11 +27,20 @@ from tailswap.simulation.generator import generate_airline
 from tailswap.simulation.generator.bookings import with_itineraries
 from tailswap.simulation.replay import SimulatedDay
 from tailswap.simulation.replay_links import EmbeddedLink
+from tailswap.state import booked
+from tailswap.state.booked import Booked
 from tailswap.state.passengers import journeys_in
-from tests.passenger_scenarios import at, booked_scenario, hub_day, refitted
+from tests import passenger_scenarios
+from tests.passenger_scenarios import at, booked_scenario, refitted
 from tests.services.airline import OPERATION, Desk, event, only, shuttle
 
 RELEASED = [name for name, wiring in SERVICES.items() if not wiring.optional]
+
+
+def hub_day(*itineraries, **changes):
+    """OUT is too dear to hold."""
+    day = passenger_scenarios.hub_day(*itineraries, **changes)
+    return replace(day, flights={**day.flights, "OUT": replace(day.flights["OUT"], delay_cost=500)})
 
 
 def told(messages):
@@ -178,6 +196,55 @@ def test_a_rebooking_is_solved_again_if_its_flight_leaves_meanwhile():
         pass
     assert handler.finish(job, job.function(job.argument)) == ()
     assert handler.next_job() is not None
+
+
+@pytest.mark.parametrize("meanwhile", [False, True])
+def test_a_plan_is_rebooked_before_it_is_in_force_and_again_only_after_news(monkeypatch, meanwhile):
+    monkeypatch.setenv("TAILSWAP_PUBLISHING", "approval")
+    desk = Desk(hub_day())
+    heard = late(desk)
+    (prepared,), (proposed,) = only(RebookingPrepared, heard), only(PlanProposed, heard)
+    assert (prepared.plan, prepared.changes, told(heard)) == (proposed.plan.id, 1, {})
+    if meanwhile:
+        desk.tell(ItineraryBooked, itinerary=Itinerary("C", ("LATER",), 100))
+    solves, solve = [], passenger_handler.solve
+    monkeypatch.setattr(passenger_handler, "solve", lambda request: solves.append(request) or solve(request))
+    heard = desk.decide(decisions.ApprovePlan, plan=proposed.plan.id)
+    assert ways(heard) == {"A": [(34, ("DIRECT",) if meanwhile else ("IN", "LATER"), True)]}
+    assert len(solves) == meanwhile and desk.state.is_rebooked()
+    assert meanwhile or desk.state.rebooking.cost == prepared.cost
+
+
+def test_a_booking_is_worked_out_with_those_on_its_flights_alone(monkeypatch):
+    desk = Desk(hub_day(*(Itinerary(name, (name,), 5) for name in ("IN", "OUT", "LATER"))), "schedule_state")
+    desk.state.scenario()
+    seen, bookings = set(), booked.Bookings
+    monkeypatch.setattr(booked, "Bookings", lambda day: seen.update(day.itineraries) or bookings(day))
+    desk.tell(ItineraryBooked, itinerary=Itinerary("X", ("LATER",), 3))
+    assert desk.state.scenario().loads["LATER"].passengers == 8 and seen == {"LATER", "X"}
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_bookings_that_follow_each_change_are_those_worked_out_afresh(seed):
+    rng, desk = random.Random(seed), Desk(hub_day())
+    ways = [("IN", "OUT"), ("IN", "LATER"), ("OUT",), ("DIRECT",)]
+    for _ in range(12):
+        flight, minutes = desk.state.scenario().flights[rng.choice(["IN", "OUT"])], rng.randrange(-9, 9)
+        match rng.randrange(4):
+            case 0:
+                times = {"departure": flight.departure + minutes, "arrival": flight.arrival + minutes}
+                desk.tell(events.FlightScheduled, flight=replace(flight, **times))
+            case 1:
+                late(desk, rng.randrange(150))
+            case _:
+                itinerary = Itinerary(rng.choice("ABC"), rng.choice(ways), rng.choice([0, 7, 60]))
+                desk.tell(ItineraryBooked, itinerary=itinerary)
+        plan, at_risk = desk.state.plan(), passenger_scenarios.flown_as(hub_day(), IN=400).legs
+        kept, fresh = (
+            (each.itineraries(), each.loads(), each.basis(plan), sorted(each.short_connections(at_risk)))
+            for each in (desk.state.booked(), Booked(desk.state))
+        )
+        assert kept == fresh and desk.state.is_rebooked()
 
 
 def test_bookings_retire_with_their_flights():

@@ -97,8 +97,20 @@ class PassengersUpdated(Message):
     bookings: tuple[Travel, ...]
 
 
+class RebookingPrepared(Message):
+    """A plan that is not in force has its rebooking ready. The journeys are told if it is published."""
+
+    TOPIC = topics.PLANS_STATUS
+    type: Literal["rebooking_prepared"] = "rebooking_prepared"
+    plan: Name
+    """As on plans.crewed."""
+    cost: float
+    changes: int
+    """The bookings that would get other journeys."""
+
+
 class PassengersRebooked(Message):
-    """The same journeys on their way into the state. It is sent even if none has changed."""
+    """New journeys on their way into the state. It is sent even if none has changed."""
 
     TOPIC = topics.PLANS_STATUS
     type: Literal["passengers_rebooked"] = "passengers_rebooked"

@@ -39,6 +39,13 @@ class Assignment(Value):
         return f"assignment/{self.flight}"
 
 
+class Weighed(Value):
+    """What a plan saves against a version of the plan in force, with the passengers of both rebooked."""
+
+    against: int
+    saving: float
+
+
 class PlanSummary(Value):
     """What is said of a plan as a whole."""
 
@@ -63,6 +70,8 @@ class PlanSummary(Value):
     """A better searched plan is seconds away, so this one goes out only for an imminent departure."""
     follows: int | None = Field(None, exclude_if=lambda version: version is None)
     """On its way to publishing: the version of the plan in force whose announcements it has weighed."""
+    weighed: Weighed | None = Field(None, exclude_if=lambda weighed: weighed is None)
+    """On its way to publishing, if there are bookings and the plan in force is legal."""
     changes: int | None = Field(None, exclude_if=lambda changes: changes is None)
     """Once proposed or published: the flights with another tail, time or status than in the plan before."""
 

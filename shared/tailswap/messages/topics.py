@@ -115,7 +115,7 @@ SERVICES = {
         Wiring(
             "passenger_recovery",
             9106,
-            inputs=(SCHEDULE_CHANGES,),
+            inputs=(SCHEDULE_CHANGES, PLANS_CREWED, PLANS_STATUS),
             outputs=(PASSENGER_UPDATES, PLANS_STATUS, OPS_EVENTS),
             optional=True,
         ),

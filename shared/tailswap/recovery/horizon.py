@@ -9,6 +9,7 @@ from statistics import fmean
 from tailswap.aircraft.method import Steering
 from tailswap.aircraft.usual import usual_course, usual_practice
 from tailswap.model import Flight, Leg, Lock, LockKind, Minute, Plan, Scenario, routes_of
+from tailswap.recovery.holds import holds_in
 from tailswap.recovery.steadiness import Announced, taken_back
 from tailswap.rules import check, check_aircraft
 from tailswap.rules.flights import cancel_cost, departure_window
@@ -35,20 +36,25 @@ def held_and_steered(
     freeze_minutes: int,
     change_price: float | None,
     course: Plan | None = None,
+    holds: bool = True,
 ) -> tuple[Scenario, Steering]:
     """Return the scenario with locks on what may not be taken back, and the price of every other change.
 
     With a `course`, such as an aircraft plan that is to be crewed, the locks give way to it.
+    With `holds`, flights that wait for passengers go on waiting, unless their tail is in trouble.
     """
     plan, steering, fresh = announced.plan, announced.steering(scenario, change_price), set[str]()
+    sound = set(scenario.aircraft)
     if course is None:
         faulty = {fault.subject for fault in check_aircraft(scenario, plan).faults}
         course, free = unharmed(plan, faulty), {*faulty, *announced.reopened}
+        sound -= faulty | {leg.tail for leg in plan.legs.values() if leg.flight in faulty}
         if not free and steering.revisions:
             fresh = announced.fresh(scenario.now)
             fresh = set() if fresh and scenario.crew and not check(scenario, plan).legal else fresh
     else:
         free = taken_back(scenario, plan, course)
+    waiting = _kept_holds(plan, course, sound) if holds else {}
     locked, notice = open_locks(scenario), scenario.now + freeze_minutes
     locks: list[Lock] = []
     keep = {}
@@ -66,11 +72,19 @@ def held_and_steered(
             locks.append(Lock(LockKind.NOT_BEFORE, name, time=departure_window(scenario, flight)[1] + 1))
         else:
             first = max(notice, scenario.now + ADVANCE_MINUTES) if stands else notice
-            first = min(first, leg.departure) if leg else first
+            first = waiting.get(name) or (min(first, leg.departure) if leg else first)
             if first > max(flight.departure, scenario.now):
                 locks.append(Lock(LockKind.NOT_BEFORE, name, time=first))
     held = replace(scenario, locks=(*scenario.locks, *locks)) if locks else scenario
     return held, replace(steering, cancel=keep)
+
+
+def _kept_holds(announced: Plan, course: Plan, tails: Container[str]) -> dict[str, Minute]:
+    return {
+        name: time
+        for name, time in holds_in(announced).items()
+        if (leg := course.legs.get(name)) and leg.departure >= time and leg.tail in tails
+    }
 
 
 def window_end(scenario: Scenario, announced: Plan, start: Plan, end: Minute) -> Minute:

@@ -3,93 +3,16 @@
 They are kept out of `Schedule.scenario`, so that the services that plan flights carry only their flat prices.
 """
 
-import hashlib
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from tailswap.messages.passengers import Group, Travel
-from tailswap.model import Flight, Itinerary, Journey, Plan, Role, Scenario
-from tailswap.model.airports import distance_km
-from tailswap.model.passengers import Load, with_bookings
+from tailswap.model import Itinerary, Journey, Scenario
+from tailswap.model.passengers import with_bookings
 from tailswap.rules.passengers.bookings import Bookings, bookings_of
-from tailswap.rules.passengers.loads import loads_of
-from tailswap.rules.passengers.terms import sold_gap, terms_of
-
-if TYPE_CHECKING:
-    from tailswap.state.schedule import Schedule
-
-
-class Booked:
-    """What follows from the bookings, flights and rules alone. It is made anew when one of them changes."""
-
-    def __init__(self, state: "Schedule") -> None:
-        assert state.operation is not None
-        rules = self.rules = state.operation.rules
-        flights = {name: entry.flight for name, entry in state.flights.items()}
-        self._links = {link.id: link for link in rules.ground_links}
-        self.itineraries: dict[str, Itinerary] = {}
-        for name, entry in state.bookings.items():
-            itinerary = entry.itinerary
-            steps = [flights.get(step) or self._links.get(step) for step in itinerary.flights]
-            # Admission has seen to this, but the rules may since have lost a ground link.
-            if all(steps):
-                if rules.passenger_rules.regulation and itinerary.distance_km is None:
-                    ends = flights[itinerary.flights[0]].origin, flights[itinerary.flights[-1]].destination
-                    itinerary = replace(itinerary, distance_km=round(distance_km(*ends) or 0))
-                self.itineraries[name] = itinerary
-        self._scenario = Scenario(
-            0,
-            flights,
-            {},
-            costs=rules.costs,
-            zones=rules.zones,
-            amended=dict(state.amended),
-            itineraries=self.itineraries,
-            passenger_rules=rules.passenger_rules,
-            ground_links=rules.ground_links,
-        )
-
-    @cached_property
-    def bookings(self) -> Bookings:
-        """As they were before anything left."""
-        return Bookings(self._scenario)
-
-    @cached_property
-    def loads(self) -> dict[str, Load]:
-        return loads_of(self.bookings)
-
-    @cached_property
-    def digest(self) -> str:
-        itineraries = (self.itineraries[name].__reduce__()[1] for name in sorted(self.itineraries))
-        times = sorted((f.id, f.departure, f.arrival) for f in self._scenario.flights.values())
-        rules = self.rules.model_dump_json(include={"costs", "passenger_rules", "ground_links"})
-        return _digest([*itineraries, times, rules])
-
-    def connections(self, travel: Mapping[str, Travel]) -> Counter[tuple[str, str, int]]:
-        """Count the passengers who are to change flights, by inbound, outbound and the minutes needed."""
-        counts: Counter[tuple[str, str, int]] = Counter()
-        flights, rules = self._scenario.flights, self.rules.passenger_rules
-        for name, itinerary in self.itineraries.items():
-            sold = [step for step in itinerary.flights if step in flights]
-            ways = [(g.flights, g.count) for g in travel[name].groups] if name in travel else None
-            for steps, count in ways or [(itinerary.flights, itinerary.passengers)]:
-                last: Flight | None = None
-                riding = 0
-                for step in steps:
-                    if (flight := flights.get(step)) is None:
-                        riding = self._links[step].minutes if step in self._links else 0
-                        continue
-                    if last:
-                        needed = riding + rules.connection_at(flight.origin)
-                        if (last.id, step) in pairwise(sold):
-                            needed = min(needed, sold_gap(self._scenario, last, flight))
-                        counts[last.id, step, needed] += count
-                    last, riding = flight, 0
-        return counts
+from tailswap.rules.passengers.terms import terms_of
 
 
 @dataclass(frozen=True)
@@ -160,20 +83,3 @@ def journeys_in(itineraries: Iterable[Itinerary], travel: Mapping[str, Travel]) 
         elif itinerary.passengers:
             journeys.append(Journey(itinerary.id, itinerary.passengers, itinerary.flights))
     return tuple(journeys)
-
-
-def basis_of(booked: Booked, scenario: Scenario, plan: Plan) -> str:
-    """Return a digest of all that a rebooking rests on. A leg that leaves as planned does not change it."""
-    legs = sorted(
-        (leg.flight, leg.tail, leg.destination, leg.departure, leg.arrival) for leg in plan.legs.values()
-    )
-    riding = sorted(seat.flight for seat in plan.crew if seat.role == Role.DEADHEAD)
-    seats = sorted(
-        (tail, str(plane.seats), plane.first_seats, plane.business_seats, plane.premium_seats)
-        for tail, plane in scenario.aircraft.items()
-    )
-    return _digest([booked.digest, legs, riding, seats])
-
-
-def _digest(values: list[object]) -> str:
-    return hashlib.blake2b(repr(values).encode(), digest_size=12).hexdigest()

@@ -1,7 +1,7 @@
 """The reducer: an operation's state, folded from schedule.changes."""
 
 import json
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Mapping, MutableMapping
 from functools import cache
 from typing import Any
@@ -17,7 +17,8 @@ from tailswap.model import Flight, InputError, Minute, Plan, Scenario
 from tailswap.recovery.steadiness import Announced
 from tailswap.state import situation
 from tailswap.state.announcements import Announcements
-from tailswap.state.passengers import Booked, Passengers, basis_of
+from tailswap.state.booked import Booked
+from tailswap.state.passengers import Passengers
 
 STORE_FORMAT = 1
 _HEAD, _ENTRY, _CLOSED = "schedule", "entry/", "closed"
@@ -58,7 +59,7 @@ class Schedule:
         self.bookings: dict[str, changes.BookingEntry] = self._kinds["booking"]
         self.travel: dict[str, Travel] = self._kinds["travel"]
         self._booked: Booked | None = None
-        self._connections: Counter[tuple[str, str, int]] | None = None
+        self._basis: tuple[Plan, str] | None = None
         head = json.loads(store.get(_HEAD, "{}")) if store is not None else {}
         if head.get("format", STORE_FORMAT) > STORE_FORMAT:
             raise InputError(f"the stored state has format {head['format']}, of a newer release: upgrade")
@@ -153,12 +154,13 @@ class Schedule:
 
     def put(self, entry: Entry) -> None:
         key = entry.key
-        self._kinds[entry.kind][key.partition("/")[2]] = entry
+        name = key.partition("/")[2]
+        self._kinds[entry.kind][name] = entry
         if entry.kind == "flight":
             self.amended.pop(entry.flight.id, None)
             if entry.amended:
                 self.amended[entry.flight.id] = entry.loaded
-        self._outdate(entry.kind)
+        self._outdate(entry.kind, name)
         if self._store is not None:
             self._store[_ENTRY + key] = entry.model_dump_json()
 
@@ -168,7 +170,7 @@ class Schedule:
             if kind == "flight":
                 self.amended.pop(name, None)
                 self._announcements.forget(name)
-            self._outdate(kind)
+            self._outdate(kind, name)
             if self._store is not None:
                 del self._store[_ENTRY + key]
 
@@ -197,25 +199,24 @@ class Schedule:
         """Return the bookings and their journeys as they stand now, if there are any."""
         if not self.bookings:
             return None
-        return Passengers(self.scenario(), self.booked().itineraries, dict(self.travel))
-
-    def connections(self) -> Counter[tuple[str, str, int]]:
-        if self._connections is None:
-            self._connections = self.booked().connections(self.travel)
-        return self._connections
+        return Passengers(self.scenario(), self.booked().itineraries(), dict(self.travel))
 
     def basis(self) -> str:
-        return basis_of(self.booked(), self.scenario(), self.plan())
+        """Return a digest of all that a rebooking on the plan in force rests on."""
+        plan = self.plan()
+        if self._basis is None or self._basis[0] is not plan:
+            self._basis = plan, self.booked().basis(plan)
+        return self._basis[1]
 
     def is_rebooked(self) -> bool:
         """Tell whether the journeys in force were made for the plan and the bookings as they are."""
         return not self.bookings or (self.rebooking is not None and self.rebooking.basis == self.basis())
 
-    def _outdate(self, kind: str) -> None:
-        """Drop what was worked out from entries of this kind."""
-        if kind in ("booking", "flight", "operation"):
-            self._booked = self._connections = None
-        if kind == "travel":
-            self._connections = None
-        elif kind != "rebooking":
+    def _outdate(self, kind: str, name: str) -> None:
+        """Drop what was worked out from this entry."""
+        if kind == "operation":
+            self._booked = None
+        elif self._booked:
+            self._booked.outdate(kind, name)
+        if kind not in ("travel", "rebooking"):
             self._scenario = self._plan = None

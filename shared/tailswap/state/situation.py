@@ -63,7 +63,7 @@ def scenario_of(state: "Schedule") -> Scenario:
         amended=dict(state.amended),
         passenger_rules=rules.passenger_rules,
         ground_links=rules.ground_links,
-        loads=state.booked().loads if state.bookings else {},
+        loads=state.booked().loads() if state.bookings else {},
     )
 
 

@@ -33,6 +33,7 @@ class ServiceSettings(BaseSettings):
     roll_minutes: int = Field(30, ge=1)
     change_price: float | None = Field(None, ge=0)
     """None is 80% of the operation's price of a swap, which suits any currency."""
+    hold_seconds: float = Field(3, ge=0, le=600)
     rebook_seconds: float = Field(2, ge=0, le=600)
     rebooking_change_price: float = Field(50, ge=0)
 
