@@ -16,7 +16,7 @@ from tailswap.aircraft.usual import usual_practice
 from tailswap.messages.plans import CrewAdvice
 from tailswap.model import LockConflictError, LockKind, Plan, Scenario, UnsupportedRuleError
 from tailswap.recovery.holds import with_standing_holds
-from tailswap.recovery.horizon import Window, held_and_steered, window_end
+from tailswap.recovery.horizon import Holds, Window, held_and_steered, window_end
 from tailswap.recovery.joint import Feedback, plan_aircraft
 from tailswap.recovery.reasons import explain
 from tailswap.recovery.steadiness import Announced, without_small_advances
@@ -80,8 +80,11 @@ def solve(request: Request, hurry: Event | None = None) -> Solved:
         prove=False,
         knowledge=learnt.search,
     )
+    # A hold must not cost a cancellation. If the quick plan has a new one, the search may do without holds.
+    flown_in_full = settings.improve_seconds and request.start.cancelled <= request.announced.plan.cancelled
+    holds = Holds.ALL if flown_in_full else Holds.ON_SOUND_TAILS
     held, steering = held_and_steered(
-        scenario, request.announced, settings.freeze_minutes, settings.change_price
+        scenario, request.announced, settings.freeze_minutes, settings.change_price, holds=holds
     )
     search = replace(search, steering=steering)
     if not request.with_bound or lock_conflicts(scenario):

@@ -23,6 +23,13 @@ PATIENCE_SHARE = 0.5
 ROUNDS = 3
 
 
+class Holding(NamedTuple):
+    """For whom flights may be held, and which flights stay as they are."""
+
+    passengers: Passengers
+    fixed: frozenset[str]
+
+
 @dataclass(frozen=True, slots=True)
 class Request:
     scenario: Scenario
@@ -36,8 +43,7 @@ class Request:
     settings: ServiceSettings
     provisional: bool = False
     """Whether a longer search follows in any case."""
-    passengers: Passengers | None = None
-    """If flights are to be held for their connections."""
+    holding: Holding | None = None
 
     @property
     def in_force(self) -> Plan:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from crew_resolution.crewing import Request
-from crew_resolution.holding import crew_and_hold, is_to_be_held, passengers_of, without_search
+from crew_resolution.holding import crew_and_hold, holding_for, is_to_be_held, without_search
 from tailswap.messages import Message, topics
 from tailswap.messages.plan_parts import WholePlan, differences, in_parts, summary_of
 from tailswap.messages.plans import AircraftPlanned, CrewFeedback, PlanCrewed, Weighed
@@ -85,7 +85,7 @@ class CrewResolution(Follower):
             seconds,
             self.settings,
             waiting.summary.provisional,
-            passengers_of(schedule) if is_to_be_held(schedule, waiting, self.settings) else None,
+            holding_for(schedule, waiting) if is_to_be_held(schedule, waiting, self.settings) else None,
         )
         self._running = waiting, schedule.version, schedule.plan_version
         self._outdated = threading.Event()

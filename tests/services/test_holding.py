@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import pytest
 
+from crew_resolution import holding
 from tailswap.messages import decisions, events
 from tailswap.messages.passengers import PassengersUpdated
 from tailswap.messages.plans import AircraftPlanned, PlanCrewed, PlanProposed, PlanPublished
@@ -171,3 +172,28 @@ def test_no_worker_is_asked_where_there_are_no_bookings_or_no_time_changes(monke
     desk = Desk(replace(day, aircraft={**day.aircraft, "R": Aircraft("R", "OUT", "CDG", 30, 100)}))
     desk.tell(events.AircraftGrounded, tail="T-OUT", start=at(600))
     assert desk.legs["OUT"].tail == "R"
+
+
+@pytest.mark.parametrize("improve_seconds", [0, 1])
+def test_a_hold_gives_way_to_a_closure_that_would_cancel_its_flight(monkeypatch, improve_seconds):
+    monkeypatch.setenv("TAILSWAP_IMPROVE_SECONDS", str(improve_seconds))
+    late(desk := Desk(hub_day(Itinerary("A", ("IN", "OUT"), 34))))
+    desk.tell(events.AirportClosed, airport="CDG", start=at(945), end=at(2000))
+    assert desk.legs["OUT"].departure == at(940)
+
+
+def test_a_large_operation_is_searched_around_the_event_and_finds_the_same_hold(monkeypatch):
+    monkeypatch.setattr(holding, "WHOLLY_SEARCHED_FLIGHTS", 0)
+    asked, holding_for = [], holding.holding_for
+    monkeypatch.setattr(
+        "crew_resolution.handler.holding_for", lambda *given: asked.append(holding_for(*given)) or asked[-1]
+    )
+    day = hub_day()
+    desk = Desk(hub_day(*day.itineraries.values(), Itinerary("C", ("LATER",), 60)))
+    late(desk)
+    assert desk.state.plan().reasons["OUT"] == REASON
+    (passengers, fixed), *_ = asked
+    assert (passengers.itineraries.keys(), passengers.flights.occupied) == ({"A", "B"}, {"LATER": 60})
+    assert fixed == {"LATER", "DIRECT"}
+    late(desk, 0)
+    assert not holds_in(desk.state.plan())

@@ -1,8 +1,9 @@
 """The rolling horizon: what is about to leave or has been announced is held, and what is far ahead waits."""
 
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Collection, Container
 from dataclasses import replace
+from enum import Enum, auto
 from itertools import takewhile
 from statistics import fmean
 
@@ -23,6 +24,14 @@ MISSED_TARGET_CANCELLATIONS = 2
 """A tail missing at the end of the window costs about a flight out and the flight back."""
 
 
+class Holds(Enum):
+    """Which of the announced holds for connections a search must keep."""
+
+    ALL = auto()
+    ON_SOUND_TAILS = auto()
+    NONE = auto()
+
+
 def unharmed(plan: Plan, faulty: Container[str]) -> Plan:
     """Return the legs of a plan that come before the first fault on their tail."""
     routes = routes_of(plan.legs.values()).values()
@@ -36,25 +45,23 @@ def held_and_steered(
     freeze_minutes: int,
     change_price: float | None,
     course: Plan | None = None,
-    holds: bool = True,
+    holds: Holds = Holds.ALL,
 ) -> tuple[Scenario, Steering]:
     """Return the scenario with locks on what may not be taken back, and the price of every other change.
 
     With a `course`, such as an aircraft plan that is to be crewed, the locks give way to it.
-    With `holds`, flights that wait for passengers go on waiting, unless their tail is in trouble.
     """
     plan, steering, fresh = announced.plan, announced.steering(scenario, change_price), set[str]()
-    sound = set(scenario.aircraft)
+    faulty, given = set[str](), course or plan
     if course is None:
         faulty = {fault.subject for fault in check_aircraft(scenario, plan).faults}
         course, free = unharmed(plan, faulty), {*faulty, *announced.reopened}
-        sound -= faulty | {leg.tail for leg in plan.legs.values() if leg.flight in faulty}
         if not free and steering.revisions:
             fresh = announced.fresh(scenario.now)
             fresh = set() if fresh and scenario.crew and not check(scenario, plan).legal else fresh
     else:
         free = taken_back(scenario, plan, course)
-    waiting = _kept_holds(plan, course, sound) if holds else {}
+    waiting = _kept_holds(holds, plan, faulty, given)
     locked, notice = open_locks(scenario), scenario.now + freeze_minutes
     locks: list[Lock] = []
     keep = {}
@@ -79,11 +86,15 @@ def held_and_steered(
     return held, replace(steering, cancel=keep)
 
 
-def _kept_holds(announced: Plan, course: Plan, tails: Container[str]) -> dict[str, Minute]:
+def _kept_holds(holds: Holds, announced: Plan, faulty: Collection[str], course: Plan) -> dict[str, Minute]:
+    if holds == Holds.NONE:
+        return {}
+    troubled = {announced.legs[name].tail if name in announced.legs else name for name in faulty}
     return {
         name: time
         for name, time in holds_in(announced).items()
-        if (leg := course.legs.get(name)) and leg.departure >= time and leg.tail in tails
+        if (leg := course.legs.get(name)) and leg.departure >= time
+        if holds == Holds.ALL or leg.tail not in troubled
     }
 
 

@@ -4,14 +4,15 @@ They are kept out of `Schedule.scenario`, so that the services that plan flights
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from tailswap.messages.passengers import Group, Travel
-from tailswap.model import Itinerary, Journey, Scenario
+from tailswap.model import Cabin, Itinerary, Journey, Plan, Scenario
 from tailswap.model.passengers import with_bookings
 from tailswap.rules.passengers.bookings import Bookings, bookings_of
+from tailswap.rules.passengers.cabins import Cabins
 from tailswap.rules.passengers.terms import terms_of
 
 
@@ -43,6 +44,28 @@ class Passengers:
     def told(self) -> tuple[Journey, ...]:
         """The journeys in force, as a plan lists them."""
         return journeys_in(self.itineraries.values(), self.travel)
+
+    def aboard(self, flights: Container[str], plan: Plan) -> "Passengers":
+        """Return those who are booked or travel on these flights. The others only take up their seats."""
+        told, cabins = self.told, Cabins(self.flights)
+        seats: Counter[str] = Counter()
+        for journey in told:
+            seats.update(dict.fromkeys(journey.flights, journey.count))
+        # Seats that are merely taken are in economy, so these flights need their passengers in full.
+        full = {name for name, leg in plan.legs.items() if seats[name] > cabins.seats[leg.tail][-1]}
+        kept = {}
+        for journey in told:
+            booked = self.itineraries[journey.itinerary]
+            steps, upper = (
+                (*booked.flights, *journey.flights),
+                booked.cabin != Cabin.ECONOMY or journey.cabins,
+            )
+            if upper or any(name in flights or name in full for name in steps):
+                kept[booked.id] = booked
+        for journey in told:
+            if journey.itinerary in kept:
+                seats.subtract(dict.fromkeys(journey.flights, journey.count))
+        return Passengers(replace(self.flights, occupied=dict(+seats)), kept, self.travel)
 
     def changes(self, journeys: Iterable[Journey]) -> Iterator[Travel]:
         """Yield the bookings to which these journeys give something else than is in force."""

@@ -1,14 +1,15 @@
 """The joint search's last step alone, for the rolling horizon: hold the flights of a finished plan."""
 
+from collections.abc import Collection
 from dataclasses import replace
 from typing import NamedTuple
 
 from tailswap.aircraft.method import Search
-from tailswap.model import Aircraft, Costs, Flight, Itinerary, Journey, Leg, LockKind, Plan, Scenario
+from tailswap.model import Aircraft, Costs, Flight, Itinerary, Leg, Lock, LockKind, Plan, Scenario
 from tailswap.passengers.rebooking import rebook
 from tailswap.recovery.connections.search import Parameters, recover_with_passengers
 from tailswap.recovery.holds import minutes_held, with_minutes, with_standing_holds
-from tailswap.recovery.horizon import held_and_steered
+from tailswap.recovery.horizon import Holds, held_and_steered
 from tailswap.recovery.reasons import explain
 from tailswap.recovery.steadiness import Announced
 from tailswap.rules import check
@@ -28,23 +29,28 @@ def hold_connections(
     scenario: Scenario,
     plan: Plan,
     announced: Announced,
-    told: tuple[Journey, ...],
     search: Search,
     freeze_minutes: int,
     change_price: float | None,
+    fixed: Collection[str] = (),
 ) -> Held:
     """Set, move and lift holds wherever that saves more than the price of announcing it.
 
-    `scenario` has the itineraries, and `told` the journeys in force. Tails and crews stay as they are, and
-    legal. A plan that is not legal is returned as it is.
+    `scenario` has the itineraries, and the announced plan the journeys in force. Tails and crews stay as they
+    are, and so do the `fixed` flights. A plan that is not legal is returned as it is.
     """
     in_force = announced.plan
-    frozen, steering = held_and_steered(scenario, announced, freeze_minutes, change_price, plan, holds=False)
+    frozen, steering = held_and_steered(
+        scenario, announced, freeze_minutes, change_price, plan, holds=Holds.NONE
+    )
     if not _is_legal(frozen, plan):
         frozen = scenario
         if not _is_legal(scenario, plan):
             return Held(plan, None)
-    steering = replace(steering, announced=replace(in_force, passengers=told))
+    stay = (
+        Lock(LockKind.KEEP_TIME, name, time=leg.departure) for name, leg in plan.legs.items() if name in fixed
+    )
+    frozen = replace(frozen, locks=(*frozen.locks, *stay))
     search = replace(search, start=in_force, steering=steering)
     # The search keeps any reason that it is given, also that of a hold which it lifts.
     given = replace(plan, reasons={name: why for name, why in plan.reasons.items() if name in plan.cancelled})
@@ -53,7 +59,7 @@ def hold_connections(
     if _is_legal(scenario, in_force):
         seconds, gap = COMPARING_SHARE * search.time_limit, Parameters().rebooking_gap
         # No rule reads what the freeze has added, and the bookings of this scenario are worked out already.
-        rebooked = rebook(frozen, in_force, seconds, announced=told, gap=gap).onto(in_force)
+        rebooked = rebook(frozen, in_force, seconds, announced=in_force.passengers, gap=gap).onto(in_force)
         saving = round(check(frozen, rebooked).cost - found.cost, 2)
     reasons = {
         name: why
@@ -76,7 +82,7 @@ def warm_up() -> None:
         itineraries={"I": Itinerary("I", ("1", "2"), 10)},
     )
     plan = Plan({"1": Leg("1", "T", "A", "B", 70, 130), "2": Leg("2", "U", "B", "C", 150, 210)})
-    hold_connections(scenario, plan, Announced(plan), (), Search(600), 0, 0)
+    hold_connections(scenario, plan, Announced(plan), Search(600), 0, 0)
 
 
 def _is_legal(scenario: Scenario, plan: Plan) -> bool:
