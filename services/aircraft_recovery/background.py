@@ -7,6 +7,7 @@ from aircraft_recovery.effort import MARKED_GAIN
 from aircraft_recovery.solving import Learnt, Solved
 from tailswap.aircraft.core.bounds import checked_bound
 from tailswap.model import Plan
+from tailswap.recovery.holds import holds_in
 from tailswap.recovery.steadiness import Announced
 
 SMALL_GAP, WORTHWHILE_GAIN = 0.002, 0.001
@@ -52,7 +53,11 @@ class Background:
         if (before := self.best) is None:
             return None
         total, best = self.total, solved.plan if solved.total < self.total else before
-        bounds = [bound for bound in (solved.plan.bound, before.bound) if bound is not None]
+        # A bound is on the plans that keep its round's holds, and rounds may differ in those.
+        proofs = [solved.plan, before]
+        if holds_in(announced) or holds_in(before):
+            proofs = [solved.plan] if holds_in(solved.plan) == holds_in(best) else []
+        bounds = [plan.bound for plan in proofs if plan.bound is not None]
         self.best = best = replace(best, bound=checked_bound(max(bounds, default=None), best.cost))
         self.total = min(total, solved.total)
         if cut_short:

@@ -15,7 +15,7 @@ from tailswap.aircraft.methods import recover_aircraft
 from tailswap.aircraft.usual import usual_practice
 from tailswap.messages.plans import CrewAdvice
 from tailswap.model import LockConflictError, LockKind, Plan, Scenario, UnsupportedRuleError
-from tailswap.recovery.holds import with_standing_holds
+from tailswap.recovery.holds import holds_in, with_standing_holds
 from tailswap.recovery.horizon import Holds, Window, held_and_steered, window_end
 from tailswap.recovery.joint import Feedback, plan_aircraft
 from tailswap.recovery.reasons import explain
@@ -130,7 +130,7 @@ def _plan_with_bound(
         # Both begin by building a network in Python. Side by side, each would only hold up the other.
         searching.wait()
         bounding = Search(search.time_limit, search.seed, request.start, patience=0, stop=done)
-        return lower_bound(request.scenario, replace(bounding, knowledge=knowledge))
+        return lower_bound(_with_holds(request, held), replace(bounding, knowledge=knowledge))
 
     if search.workers > 1:
         search = replace(search, workers=search.workers - 1, progress=lambda progress: searching.set())
@@ -150,6 +150,13 @@ def _plan_with_bound(
             searching.set()
     sound = _keeps_locks(request.scenario, plan)
     return replace(plan, bound=checked_bound(bound.result(), plan.cost) if sound else None)
+
+
+def _with_holds(request: Request, held: Scenario) -> Scenario:
+    """At flat prices a hold is pure loss, which must not count as a gap that is still to be closed."""
+    scenario, holds = request.scenario, holds_in(request.announced.plan)
+    kept = tuple(lock for lock in held.locks if lock.flight in holds and lock.kind == LockKind.NOT_BEFORE)
+    return replace(scenario, locks=scenario.locks + kept) if kept else scenario
 
 
 def _keeps_locks(scenario: Scenario, plan: Plan) -> bool:

@@ -27,7 +27,8 @@ def narrowed(schedule: Schedule, plan: Plan) -> tuple[Passengers, float]:
     staying, seats = [], Counter[str]()
     for party, trip in () if rules.move_anyone else booked.as_booked():
         terms, itinerary = party.terms, party.terms.itinerary
-        if trip is None or itinerary.id in schedule.travel or cabins.rank[itinerary.cabin] < economy:
+        upper = itinerary.cabins or cabins.rank[itinerary.cabin] < economy
+        if trip is None or upper or itinerary.id in schedule.travel:
             continue
         arrival = trip.arrival(legs)
         if arrival is not None and arrival < terms.due + keep_within and arrival <= terms.latest:

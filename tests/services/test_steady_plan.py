@@ -17,7 +17,7 @@ from tailswap.recovery.steadiness import Announced, Told, within_reach, without_
 from tailswap.rules import check, priced
 from tailswap.state import Schedule
 from tests.services.airline import OPERATION, Desk, at, event, only, shuttle
-from tests.services.test_rolling_horizon import (
+from tests.services.recovery import (
     grounded_and_answered_hastily,
     hasty,
     recovery_after,

@@ -58,7 +58,7 @@ class Passengers:
             booked = self.itineraries[journey.itinerary]
             steps, upper = (
                 (*booked.flights, *journey.flights),
-                booked.cabin != Cabin.ECONOMY or journey.cabins,
+                booked.cabin != Cabin.ECONOMY or booked.cabins or journey.cabins,
             )
             if upper or any(name in flights or name in full for name in steps):
                 kept[booked.id] = booked

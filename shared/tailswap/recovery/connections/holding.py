@@ -86,7 +86,7 @@ def warm_up() -> None:
 
 
 def _is_legal(scenario: Scenario, plan: Plan) -> bool:
-    return check(scenario.without_passengers(), plan).legal
+    return check(scenario.without_passengers(), replace(plan, passengers=())).legal
 
 
 def _hold_reasons(frozen: Scenario, found: Plan, in_force: Plan) -> dict[str, str]:
