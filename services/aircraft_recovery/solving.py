@@ -69,7 +69,7 @@ class Solved(NamedTuple):
 
 def solve(request: Request, hurry: Event | None = None) -> Solved:
     scenario, settings, learnt = request.scenario, request.settings, request.learnt
-    learnt = learnt if settings.warm_start else Learnt()
+    learnt, in_force = learnt if settings.warm_start else Learnt(), request.announced.plan
     search = Search(
         request.seconds,
         request.seed,
@@ -81,7 +81,7 @@ def solve(request: Request, hurry: Event | None = None) -> Solved:
         knowledge=learnt.search,
     )
     # A hold must not cost a cancellation. If the quick plan has a new one, the search may do without holds.
-    flown_in_full = settings.improve_seconds and request.start.cancelled <= request.announced.plan.cancelled
+    flown_in_full = settings.improve_seconds and request.start.cancelled <= in_force.cancelled
     holds = Holds.ALL if flown_in_full else Holds.ON_SOUND_TAILS
     held, steering = held_and_steered(
         scenario, request.announced, settings.freeze_minutes, settings.change_price, holds=holds
@@ -93,7 +93,9 @@ def solve(request: Request, hurry: Event | None = None) -> Solved:
         warm = learnt.bound.lessons is not None
         learnt.bound.lessons = learnt.bound.lessons or learnt.search.lessons
         plan = _plan_with_bound(request, held, search, learnt.bound, warm)
-    plan = with_standing_holds(plan, request.announced.plan)
+    if holds == Holds.ALL and plan.cancelled - in_force.cancelled and holds_in(in_force):
+        plan = replace(plan, bound=None)  # The search must not rest before it has tried that.
+    plan = with_standing_holds(plan, in_force)
     return Solved(
         plan if scenario.crew else explain(scenario, plan), learnt, steering.price_of_revisions(plan)
     )
