@@ -45,7 +45,7 @@ def held_and_steered(
     freeze_minutes: int,
     change_price: float | None,
     course: Plan | None = None,
-    holds: Holds = Holds.ALL,
+    holds: Holds = Holds.ON_SOUND_TAILS,
 ) -> tuple[Scenario, Steering]:
     """Return the scenario with locks on what may not be taken back, and the price of every other change.
 
