@@ -142,8 +142,13 @@ class Board:
                 picture.current,
                 seconds,
                 knowledge,
+                picture.passengers,
             )
-            job = Job(partial(studies.run, function), study, 4 * study.seconds + OVERRUN_SECONDS)
+            job = Job(
+                partial(studies.run, function),
+                study,
+                (7 if study.passengers else 4) * study.seconds + OVERRUN_SECONDS,
+            )
             outcome = await asyncio.wait_for(self.solvers.submit(job), QUEUE_SECONDS + job.seconds)
         except TimeoutError:
             raise HTTPException(503, "The board's solver has not started: see its log.") from None

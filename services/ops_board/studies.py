@@ -23,12 +23,16 @@ from tailswap.recovery.figures import figures
 from tailswap.recovery.horizon import held_and_steered
 from tailswap.recovery.steadiness import EVERYTHING, Announced, within_reach
 from tailswap.rules import check, priced
+from tailswap.rules.passengers.loads import at_flat_prices
+from tailswap.state.passengers import Passengers
 from tailswap.state.situation import preferred
 from tailswap.streaming.service_settings import service_settings
 
 ALTERNATIVES = 4
 PATIENCE_SHARE = 0.1
 BOUND_SHARE = 0.5
+HOLD_SHARE = 0.5
+"""Of a study's seconds, for the holds of each plan that it finds."""
 _Found = TypeVar("_Found")
 
 
@@ -42,6 +46,7 @@ class Study:
     seconds: float
     knowledge: Knowledge
     """What the board's earlier studies have learnt of the operation as it is."""
+    passengers: Passengers | None = None
 
     def solve(self, scenario: Scenario, how: Callable[[Scenario, Search], _Found], search: Search) -> _Found:
         """Leave alone what is about to leave, as the services do, unless a controller's lock needs it."""
@@ -55,6 +60,21 @@ class Study:
             if held is scenario:
                 raise
             return how(scenario, replace(search, steering=steering, began=time.monotonic()))
+
+    def held(self, scenario: Scenario, plan: Plan) -> Plan:
+        """Hold a plan's flights for connections, as the services would. Its cost is left as it was."""
+        settings = service_settings()
+        if self.passengers is None or not settings.hold_seconds:
+            return plan
+        from tailswap.recovery.connections.holding import hold_connections
+
+        passengers = replace(self.passengers, flights=replace(scenario, loads={}))
+        booked, told = passengers.scenario, replace(self.announced.plan, passengers=passengers.told)
+        announced = replace(self.announced, plan=told)
+        search = Search(min(settings.hold_seconds, HOLD_SHARE * self.seconds), workers=1)
+        return hold_connections(
+            booked, plan, announced, search, settings.freeze_minutes, settings.change_price
+        ).plan
 
     def reopened(self, subjects: Collection[str]) -> "Study":
         """Return the study in which announcements within reach of these may be taken back."""
@@ -89,6 +109,7 @@ def what_if(study: Study, supposed: Scenario, usual: Preferences, preferences: P
     # If the supposed plan could be flown as things are, more trouble cannot have made it the cheaper one.
     rivals = [(check(weighted, each), each) for each in (baseline, study.start, plan)]
     baseline = min(rivals, key=lambda rival: (not rival[0].legal, rival[0].cost))[1]
+    plan, baseline = study.held(supposed, plan), study.held(real, baseline)
     return WhatIf(replace(priced(supposed, plan), bound=None), check(real, baseline).cost, baseline)
 
 
@@ -99,14 +120,19 @@ def compare(study: Study, start_id: str, version: int) -> Comparison:
     def unsteered(held: Scenario, search: Search) -> list[Found]:
         return alternatives(held, replace(search, steering=Steering()), ALTERNATIVES)
 
-    scenario = study.scenario
+    scenario = at_flat_prices(study.scenario)
     found = study.reopened({EVERYTHING}).solve(
         scenario, unsteered, study.search(study.start, study.knowledge)
     )
     own, legal = figures(scenario, study.start), check(scenario, study.start).legal
     # The start's own bound still holds if nothing has changed its cost since it was proven.
     bound = study.start.bound if legal and own.cost == study.start.cost else None
-    if bound is None:
+    if study.passengers:
+        bound, held = None, [priced(scenario, study.held(study.scenario, each.plan)) for each in found]
+        found = [
+            Found(each.label, plan, figures(scenario, plan)) for each, plan in zip(found, held, strict=True)
+        ]
+    elif bound is None:
         bounding = study.search(found[0].plan, replace(study.knowledge)).part(BOUND_SHARE)
         bound = checked_bound(lower_bound(scenario, bounding), found[0].plan.cost)
     better = [

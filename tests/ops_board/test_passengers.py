@@ -4,11 +4,12 @@ import io
 
 import openpyxl
 
+from tailswap.model import Itinerary
 from tests.passenger_scenarios import hub_day
 
 
 def test_each_plan_counts_its_own_passengers_and_exports_them(open_desk):
-    desk = open_desk(hub_day())
+    desk = open_desk(hub_day(Itinerary("A", ("IN", "OUT"), 3), Itinerary("B", ("OUT",), 90)))
     late = {"type": "departure_estimated", "flight": "IN", "departure": "2026-03-02T08:30:00Z"}
     desk.http.post(
         "events", json=[{"id": "late", "operation": "demo", "time": "2026-03-02T06:00:00Z", **late}]
@@ -16,9 +17,18 @@ def test_each_plan_counts_its_own_passengers_and_exports_them(open_desk):
     proposal = desk.proposal()
     figures = {each["kind"]: each["figures"] for each in desk.get("plans")}
     assert figures["in_force"]["passengers"]["rebooked"] == 0
-    assert figures["proposal"]["passengers"]["missed_connections"] == 34
-    assert figures["proposal"]["cost"] == 30 * 5 + 34 * 190
+    assert figures["proposal"]["passengers"]["missed_connections"] == 3
+    assert figures["proposal"]["cost"] == 30 * 5 + 3 * 190
     book = openpyxl.load_workbook(
         io.BytesIO(desk.http.get(f"operations/demo/plan.xlsx?plan={proposal}").content)
     )
     assert [row[2] for row in book["Passengers"].values] == ["status", "rebooked", "as booked"]
+
+
+def test_a_what_if_holds_a_flight_as_the_services_would(open_desk):
+    desk = open_desk(hub_day(), solve_seconds=4)
+    supposed = {"kind": "flight_delay", "target": "IN", "minutes": 22}
+    answer = desk.post("what-if", disruptions=[supposed]).raise_for_status().json()["plan"]
+    reasons = {each["flight"]: each["reason"] for each in answer["changes"]}
+    assert reasons["OUT"] == "held 12 min for 34 passengers from IN"
+    assert answer["figures"]["passengers"]["missed_connections"] == 0
