@@ -3,15 +3,17 @@
 import math
 from dataclasses import dataclass, field, replace
 
+from aircraft_recovery.effort import MARKED_GAIN
 from aircraft_recovery.solving import Learnt, Solved
 from tailswap.aircraft.core.bounds import checked_bound
 from tailswap.model import Plan
+from tailswap.recovery.holds import holds_in
 from tailswap.recovery.steadiness import Announced
 
 SMALL_GAP, WORTHWHILE_GAIN = 0.002, 0.001
 """The search rests within this share of the bound, or after a round that saves less than this share."""
-GOOD_GAP, SMALL_GAIN = 0.01, 0.005
-"""The same for a plan that is good enough to be announced."""
+GOOD_GAP = 0.01
+"""Within this share of the bound, a plan is good enough to be announced."""
 
 
 @dataclass(slots=True)
@@ -51,7 +53,11 @@ class Background:
         if (before := self.best) is None:
             return None
         total, best = self.total, solved.plan if solved.total < self.total else before
-        bounds = [bound for bound in (solved.plan.bound, before.bound) if bound is not None]
+        # A bound is on the plans that keep its round's holds, and rounds may differ in those.
+        proofs = [solved.plan, before]
+        if holds_in(announced) or holds_in(before):
+            proofs = [solved.plan] if holds_in(solved.plan) == holds_in(best) else []
+        bounds = [plan.bound for plan in proofs if plan.bound is not None]
         self.best = best = replace(best, bound=checked_bound(max(bounds, default=None), best.cost))
         self.total = min(total, solved.total)
         if cut_short:
@@ -59,7 +65,7 @@ class Background:
         self.rounds += 1
         # A first dive can end a cancellation short of the best, and a cancellation is for good.
         searched = self.rounds > 1 or best.cancelled <= announced.cancelled
-        self.good = _is_within(best, GOOD_GAP) or (searched and self.total >= (1 - SMALL_GAIN) * total)
+        self.good = _is_within(best, GOOD_GAP) or (searched and self.total >= (1 - MARKED_GAIN) * total)
         if _is_within(best, SMALL_GAP) or (searched and self.total >= (1 - WORTHWHILE_GAIN) * total):
             self.rest()
         return best

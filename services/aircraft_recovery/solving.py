@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import NamedTuple
 
+from aircraft_recovery.effort import MARKED_GAIN
 from tailswap.aircraft.core.bounds import checked_bound
 from tailswap.aircraft.knowledge import Knowledge
 from tailswap.aircraft.method import Search, Steering
@@ -14,7 +15,8 @@ from tailswap.aircraft.methods import recover_aircraft
 from tailswap.aircraft.usual import usual_practice
 from tailswap.messages.plans import CrewAdvice
 from tailswap.model import LockConflictError, LockKind, Plan, Scenario, UnsupportedRuleError
-from tailswap.recovery.horizon import Window, held_and_steered, window_end
+from tailswap.recovery.holds import holds_in, with_standing_holds
+from tailswap.recovery.horizon import Holds, Window, held_and_steered, window_end
 from tailswap.recovery.joint import Feedback, plan_aircraft
 from tailswap.recovery.reasons import explain
 from tailswap.recovery.steadiness import Announced, without_small_advances
@@ -23,8 +25,8 @@ from tailswap.streaming.service_settings import ServiceSettings, service_setting
 
 BOUND_GRACE, LEAST_BOUND_SECONDS = 1.0, 0.1
 """When the search has ended, its bound may take this many times as long again, and at least so long."""
-HURRIED_GRACE, MARKED_GAIN = 0.25, 0.005
-"""Less if a first round has saved this share, and an earlier bound is there to go on from: its plan is
+HURRIED_GRACE = 0.25
+"""Less if a first round has made a marked gain, and an earlier bound is there to go on from: its plan is
 wanted at once, and the next round bounds it."""
 
 
@@ -67,7 +69,7 @@ class Solved(NamedTuple):
 
 def solve(request: Request, hurry: Event | None = None) -> Solved:
     scenario, settings, learnt = request.scenario, request.settings, request.learnt
-    learnt = learnt if settings.warm_start else Learnt()
+    learnt, in_force = learnt if settings.warm_start else Learnt(), request.announced.plan
     search = Search(
         request.seconds,
         request.seed,
@@ -78,8 +80,11 @@ def solve(request: Request, hurry: Event | None = None) -> Solved:
         prove=False,
         knowledge=learnt.search,
     )
+    # A hold must not cost a cancellation. If the quick plan has a new one, the search may do without holds.
+    flown_in_full = settings.improve_seconds and request.start.cancelled <= in_force.cancelled
+    holds = Holds.ALL if flown_in_full else Holds.ON_SOUND_TAILS
     held, steering = held_and_steered(
-        scenario, request.announced, settings.freeze_minutes, settings.change_price
+        scenario, request.announced, settings.freeze_minutes, settings.change_price, holds=holds
     )
     search = replace(search, steering=steering)
     if not request.with_bound or lock_conflicts(scenario):
@@ -88,6 +93,9 @@ def solve(request: Request, hurry: Event | None = None) -> Solved:
         warm = learnt.bound.lessons is not None
         learnt.bound.lessons = learnt.bound.lessons or learnt.search.lessons
         plan = _plan_with_bound(request, held, search, learnt.bound, warm)
+    if holds == Holds.ALL and plan.cancelled - in_force.cancelled and holds_in(in_force):
+        plan = replace(plan, bound=None)  # The search must not rest before it has tried that.
+    plan = with_standing_holds(plan, in_force)
     return Solved(
         plan if scenario.crew else explain(scenario, plan), learnt, steering.price_of_revisions(plan)
     )
@@ -124,7 +132,7 @@ def _plan_with_bound(
         # Both begin by building a network in Python. Side by side, each would only hold up the other.
         searching.wait()
         bounding = Search(search.time_limit, search.seed, request.start, patience=0, stop=done)
-        return lower_bound(request.scenario, replace(bounding, knowledge=knowledge))
+        return lower_bound(_with_holds(request, held), replace(bounding, knowledge=knowledge))
 
     if search.workers > 1:
         search = replace(search, workers=search.workers - 1, progress=lambda progress: searching.set())
@@ -144,6 +152,13 @@ def _plan_with_bound(
             searching.set()
     sound = _keeps_locks(request.scenario, plan)
     return replace(plan, bound=checked_bound(bound.result(), plan.cost) if sound else None)
+
+
+def _with_holds(request: Request, held: Scenario) -> Scenario:
+    """At flat prices a hold is pure loss, which must not count as a gap that is still to be closed."""
+    scenario, holds = request.scenario, holds_in(request.announced.plan)
+    kept = tuple(lock for lock in held.locks if lock.flight in holds and lock.kind == LockKind.NOT_BEFORE)
+    return replace(scenario, locks=scenario.locks + kept) if kept else scenario
 
 
 def _keeps_locks(scenario: Scenario, plan: Plan) -> bool:

@@ -1,14 +1,16 @@
 """The rolling horizon: what is about to leave or has been announced is held, and what is far ahead waits."""
 
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Collection, Container
 from dataclasses import replace
+from enum import Enum, auto
 from itertools import takewhile
 from statistics import fmean
 
 from tailswap.aircraft.method import Steering
 from tailswap.aircraft.usual import usual_course, usual_practice
 from tailswap.model import Flight, Leg, Lock, LockKind, Minute, Plan, Scenario, routes_of
+from tailswap.recovery.holds import holds_in
 from tailswap.recovery.steadiness import Announced, taken_back
 from tailswap.rules import check, check_aircraft
 from tailswap.rules.flights import cancel_cost, departure_window
@@ -20,6 +22,14 @@ ADVANCE_MINUTES = 30
 """Unless its cause is lifted, a delayed flight is brought forward only with so much notice."""
 MISSED_TARGET_CANCELLATIONS = 2
 """A tail missing at the end of the window costs about a flight out and the flight back."""
+
+
+class Holds(Enum):
+    """Which of the announced holds for connections a search must keep."""
+
+    ALL = auto()
+    ON_SOUND_TAILS = auto()
+    NONE = auto()
 
 
 def unharmed(plan: Plan, faulty: Container[str]) -> Plan:
@@ -35,12 +45,14 @@ def held_and_steered(
     freeze_minutes: int,
     change_price: float | None,
     course: Plan | None = None,
+    holds: Holds = Holds.ON_SOUND_TAILS,
 ) -> tuple[Scenario, Steering]:
     """Return the scenario with locks on what may not be taken back, and the price of every other change.
 
     With a `course`, such as an aircraft plan that is to be crewed, the locks give way to it.
     """
     plan, steering, fresh = announced.plan, announced.steering(scenario, change_price), set[str]()
+    faulty, given = set[str](), course or plan
     if course is None:
         faulty = {fault.subject for fault in check_aircraft(scenario, plan).faults}
         course, free = unharmed(plan, faulty), {*faulty, *announced.reopened}
@@ -49,6 +61,7 @@ def held_and_steered(
             fresh = set() if fresh and scenario.crew and not check(scenario, plan).legal else fresh
     else:
         free = taken_back(scenario, plan, course)
+    waiting = _kept_holds(holds, plan, faulty, given)
     locked, notice = open_locks(scenario), scenario.now + freeze_minutes
     locks: list[Lock] = []
     keep = {}
@@ -66,11 +79,23 @@ def held_and_steered(
             locks.append(Lock(LockKind.NOT_BEFORE, name, time=departure_window(scenario, flight)[1] + 1))
         else:
             first = max(notice, scenario.now + ADVANCE_MINUTES) if stands else notice
-            first = min(first, leg.departure) if leg else first
+            first = waiting.get(name) or (min(first, leg.departure) if leg else first)
             if first > max(flight.departure, scenario.now):
                 locks.append(Lock(LockKind.NOT_BEFORE, name, time=first))
     held = replace(scenario, locks=(*scenario.locks, *locks)) if locks else scenario
     return held, replace(steering, cancel=keep)
+
+
+def _kept_holds(holds: Holds, announced: Plan, faulty: Collection[str], course: Plan) -> dict[str, Minute]:
+    if holds == Holds.NONE:
+        return {}
+    troubled = {announced.legs[name].tail if name in announced.legs else name for name in faulty}
+    return {
+        name: time
+        for name, time in holds_in(announced).items()
+        if (leg := course.legs.get(name)) and leg.departure >= time
+        if holds == Holds.ALL or leg.tail not in troubled
+    }
 
 
 def window_end(scenario: Scenario, announced: Plan, start: Plan, end: Minute) -> Minute:
