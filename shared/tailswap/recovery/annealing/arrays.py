@@ -125,6 +125,8 @@ STATE = _record(
     ("stiffness", "f8"),
     ("hard", "f8"),  # a stiffness at which nobody is overbooked
     ("notable", "f8"),  # the least saving for which a party is searched again
+    ("faith", "f8"),  # the share of the claims' gains that a move is expected to bring
+    ("trend", "f8"),  # how far those still to be rebooked are expected to fare as those before them
     ("listed", "i4"),  # how much of `departures` is in use, and so on
     ("spare", "i4"),
     ("spare_before", "i4"),

@@ -66,7 +66,7 @@ def seats_due(day: Day, leg: int, rank: int) -> int:
 
 
 @hidden_kernel
-def _displace(day: Day, group: int, count: int) -> None:
+def _displace(day: Day, group: int, count: int, regained: float) -> None:
     """Queue a party to be rebooked, and take so many off their trip. They are expected to cost as much again."""
     state, number = day.state[0], day.groups[group].party
     party, place = day.parties[number], state.displaced
@@ -79,7 +79,7 @@ def _displace(day: Day, group: int, count: int) -> None:
         state.displaced += 1
     before = state.cost
     shift(day, number, group, NONE, count)
-    day.displaced[place].gain += state.cost - before
+    day.displaced[place].gain += state.cost - before + regained
 
 
 @hidden_kernel
@@ -96,13 +96,12 @@ def _review(day: Day, leg: int) -> None:
             trip_of(day, group)
             cost = trip_cost(day, record.party)
             if cost >= BARRED:
-                _displace(day, group, record.count)
+                _displace(day, group, record.count, 0.0)
             elif cost != record.cost:
                 rise = record.count * (cost - record.cost)
                 reprice(day, group, cost)
                 if rise > state.notable:
-                    _displace(day, group, 0)
-                    day.displaced[state.displaced - 1].gain += rise / 2
+                    _displace(day, group, 0, rise / 2)
 
 
 @hidden_kernel
@@ -121,7 +120,7 @@ def refit(day: Day, leg: int) -> None:
                 if day.groups[group].count:
                     value = day.parties[number].not_carried - price_in(day, number, group, 0, NONE)
                     chosen, lowest = (group, value) if value < lowest else (chosen, lowest)
-            _displace(day, chosen, min(seat.seats - seat.free - seats, day.groups[chosen].count))
+            _displace(day, chosen, min(seat.seats - seat.free - seats, day.groups[chosen].count), 0.0)
         before = crowding(seat)
         if not seats:
             seat.dual, seat.stiffness = 0.0, state.hard
@@ -277,20 +276,22 @@ def board(day: Day, limit: float) -> bool:
             refit(day, day.touched[place])
     if state.seekers:
         _gather_claims(day)
-    hope = 0.0
+    owed = promised = 0.0
     for place in range(state.displaced):
-        hope += day.displaced[place].gain
+        owed += day.displaced[place].gain
     for place in range(state.claims):
-        hope += day.claims[place].people * day.claims[place].gain
+        promised += state.faith * day.claims[place].people * day.claims[place].gain
+    before, due = state.cost, 0.0
     for place in range(state.displaced):
-        if state.cost - hope > limit:
+        shortfall = max(0.0, 1 - (before - state.cost) / due) if due > 0 else 0.0
+        if state.cost - (owed - due) * (1 - state.trend * min(1.0, shortfall)) - promised > limit:
             return False
         _sort_first(day.displaced, place, state.displaced)
         rebook_party(day, day.displaced[place].party, ROUNDS)
-        hope -= day.displaced[place].gain
+        due += day.displaced[place].gain
     for place in range(state.claims):
-        if state.cost - hope > limit:
+        if state.cost - promised > limit:
             return False
         rebook_party(day, day.claims[place].party, 2)
-        hope -= day.claims[place].people * day.claims[place].gain
+        promised -= state.faith * day.claims[place].people * day.claims[place].gain
     return state.cost <= limit
