@@ -147,7 +147,7 @@ class Board:
             job = Job(
                 partial(studies.run, function),
                 study,
-                (7 if study.passengers else 4) * study.seconds + OVERRUN_SECONDS,
+                (8 if study.passengers else 4) * study.seconds + OVERRUN_SECONDS,
             )
             outcome = await asyncio.wait_for(self.solvers.submit(job), QUEUE_SECONDS + job.seconds)
         except TimeoutError:

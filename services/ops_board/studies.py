@@ -10,6 +10,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, TypeVar
 
 from ops_board.operation import Alternative, Comparison
+from ops_board.passengers import with_passengers
 from tailswap.aircraft.core.bounds import checked_bound
 from tailswap.aircraft.knowledge import Knowledge
 from tailswap.aircraft.method import Search, Steering
@@ -17,9 +18,9 @@ from tailswap.messages.decisions import Preferences
 from tailswap.messages.plan_parts import differences, summary_of
 from tailswap.model import InputError, LockConflictError, Plan, Scenario
 from tailswap.recovery import recover
-from tailswap.recovery.alternatives import CRITERIA, alternatives
+from tailswap.recovery.alternatives import CRITERIA, alternatives, chosen
 from tailswap.recovery.alternatives import Alternative as Found
-from tailswap.recovery.figures import figures
+from tailswap.recovery.figures import Figures, figures
 from tailswap.recovery.horizon import held_and_steered
 from tailswap.recovery.steadiness import EVERYTHING, Announced, within_reach
 from tailswap.rules import check, priced
@@ -128,10 +129,7 @@ def compare(study: Study, start_id: str, version: int) -> Comparison:
     # The start's own bound still holds if nothing has changed its cost since it was proven.
     bound = study.start.bound if legal and own.cost == study.start.cost else None
     if study.passengers:
-        bound, held = None, [priced(scenario, study.held(study.scenario, each.plan)) for each in found]
-        found = [
-            Found(each.label, plan, figures(scenario, plan)) for each, plan in zip(found, held, strict=True)
-        ]
+        bound, (own, found) = None, _with_passengers(study, study.passengers, found, legal)
     elif bound is None:
         bounding = study.search(found[0].plan, replace(study.knowledge)).part(BOUND_SHARE)
         bound = checked_bound(lower_bound(scenario, bounding), found[0].plan.cost)
@@ -145,6 +143,20 @@ def compare(study: Study, start_id: str, version: int) -> Comparison:
         if not legal or any(score(each.figures) < score(own) for score in CRITERIA.values())
     ]
     return Comparison(start_id, better, own.cost, bound if legal else None)
+
+
+def _with_passengers(
+    study: Study, passengers: Passengers, found: list[Found], legal: bool
+) -> tuple[Figures, list[Found]]:
+    """Hold and rebook plans that were found at flat prices, and label them anew beside the study's own."""
+
+    def rebooked(plan: Plan) -> Found:
+        return Found("", plan, figures(passengers.scenario, with_passengers(passengers, plan)))
+
+    held = [priced(study.scenario, study.held(study.scenario, each.plan)) for each in found]
+    own, *others = map(rebooked, (study.start, *held))
+    labelled = chosen([own] * legal + others, ALTERNATIVES + legal)
+    return own.figures, [each for each in labelled if each.plan is not own.plan]
 
 
 def run(function: Callable[[Study], _Found], study: Study) -> tuple[_Found | InputError, Knowledge]:

@@ -32,3 +32,13 @@ def test_a_what_if_holds_a_flight_as_the_services_would(open_desk):
     reasons = {each["flight"]: each["reason"] for each in answer["changes"]}
     assert reasons["OUT"] == "held 12 min for 34 passengers from IN"
     assert answer["figures"]["passengers"]["missed_connections"] == 0
+
+
+def test_the_plan_without_its_hold_is_not_offered_as_the_cheapest(open_desk):
+    desk = open_desk(hub_day(late=22), solve_seconds=2)
+    desk.proposal()
+    desk.post("alternatives").raise_for_status()
+    plans = desk.get("plans")
+    (proposal,) = (each["figures"] for each in plans if each["kind"] == "proposal")
+    assert proposal["passengers"]["missed_connections"] == 0
+    assert not [each["name"] for each in plans if "cheapest" in each["name"].lower()]

@@ -194,6 +194,6 @@ def test_a_card_shows_who_connects_and_a_tab_who_is_rebooked(page, show):
     show(scenario, rebook(scenario, flights).onto(flights))
     expect(page.locator(".figure", has_text="Rebooked")).to_contain_text("34 missed connections")
     page.get_by_text("Passengers 1").click()
-    expect(page.get_by_text("A, 34 AMS-NCE: IN, LATER for IN, OUT; 180 min late")).to_be_visible()
+    expect(page.get_by_text("34 from AMS to NCE: LATER instead of OUT, 180 min late (A)")).to_be_visible()
     bar(page, "IN").click()
     expect(page.locator("p.connections")).to_have_text("Connecting to OUT (34) missed by 20 min")

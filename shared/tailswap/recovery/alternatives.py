@@ -72,7 +72,7 @@ def alternatives(
         )
         plan = priced(scenario, recover(varied, part, method, crew_method))
         plans.append(replace(plan, bound=cheapest.bound))
-    return _chosen([Alternative("", plan, figures(scenario, plan)) for plan in plans], count)
+    return chosen([Alternative("", plan, figures(scenario, plan)) for plan in plans], count)
 
 
 def _leanings() -> Iterator[_Leaning]:
@@ -111,7 +111,7 @@ def _leaned(scenario: Scenario, steering: Steering, leaning: _Leaning) -> tuple[
     return replace(scenario, flights=flights, costs=costs), steering
 
 
-def _chosen(found: list[Alternative], count: int) -> list[Alternative]:
+def chosen(found: list[Alternative], count: int) -> list[Alternative]:
     """Drop dominated plans and twins, then keep the best on each criterion before any compromise."""
     scored = {tuple(score(one.figures) for score in CRITERIA.values()): one for one in reversed(found)}
     front = [

@@ -8,6 +8,11 @@ from tailswap.model import Plan, Scenario
 from tailswap.model.clock import to_datetime
 from tailswap.recovery.passenger_figures import Outcome, connections, outcomes
 
+COLUMNS = (
+    *("itinerary", "passengers", "status", "origin", "destination", "booked_flights", "flights", "cabins"),
+    *("booked_arrival_utc", "arrival_utc", "delay_minutes", "overnight", "compensation_each"),
+)
+
 
 def passenger_view(scenario: Scenario, plan: Plan) -> dict[str, Any]:
     """Return the loads that differ from the bookings, the connections that fail, and who is moved."""
@@ -38,19 +43,7 @@ def connections_view(scenario: Scenario) -> list[tuple[str, str, int]]:
 
 
 def passenger_rows(scenario: Scenario, plan: Plan) -> Iterator[Sequence[Any]]:
-    yield (
-        *(
-            "itinerary",
-            "passengers",
-            "status",
-            "origin",
-            "destination",
-            "booked_flights",
-            "flights",
-            "cabins",
-        ),
-        *("booked_arrival_utc", "arrival_utc", "delay_minutes", "overnight", "compensation_each"),
-    )
+    yield COLUMNS
     for each in outcomes(scenario, plan):
         journey, terms = each.journey, each.terms
         times = (time and to_datetime(time).replace(tzinfo=None) for time in (terms.due, each.arrival))
@@ -70,11 +63,15 @@ def passenger_rows(scenario: Scenario, plan: Plan) -> Iterator[Sequence[Any]]:
 
 
 def _words(outcome: Outcome) -> str:
-    journey, terms = outcome.journey, outcome.terms
-    who = f"{journey.itinerary}, {journey.count} {terms.origin}-{terms.destination}"
+    """Flights that are as booked are left out."""
+    journey, terms, booked = outcome.journey, outcome.terms, outcome.terms.itinerary.flights
+    new = ", ".join(name for name in journey.flights if name not in booked)
+    old = ", ".join(name for name in booked if name not in journey.flights)
     if outcome.arrival is None:
-        return f"{who}: not carried; booked on {', '.join(terms.itinerary.flights)}"
-    facts = [f"{', '.join(journey.flights)} for {', '.join(terms.itinerary.flights)}"] * outcome.rebooked
-    facts += [f"{outcome.late} min late"] * bool(outcome.late)
-    facts += ["overnight"] * outcome.overnight + ["downgraded"] * outcome.downgraded
-    return f"{who}: {'; '.join(facts)}"
+        facts = [f"not carried, booked on {old}"]
+    else:
+        facts = [f"{new} instead of {old}" if new and old else f"on {', '.join(journey.flights)}"]
+        facts += [f"{outcome.late} min late"] * bool(outcome.late)
+        facts += ["overnight"] * outcome.overnight + ["downgraded"] * outcome.downgraded
+    who = f"{journey.count} from {terms.origin} to {terms.destination}"
+    return f"{who}: {', '.join(facts)} ({journey.itinerary})"

@@ -16,8 +16,8 @@ const COLUMNS = [
   ["missed_connections", "Missed", whole],
   ["rebooked", "Rebooked", whole],
   ["not_carried", "Not carried", whole],
-  ["stranded_overnight", "Overnight", whole],
-  ["compensation", "Compensation", whole],
+  ["stranded_overnight", "Over\u00adnight", whole],
+  ["compensation", "Compen\u00adsation", whole],
   ["crews_to_call", "Crew to call", whole],
   ["gap", "Gap to bound", percent],
 ];
@@ -75,7 +75,7 @@ export function glance(view, plan, legs) {
       figure("Passengers affected", whole(figures.passengers_affected)),
     known(view.schedule, "rebooked") && [
       figure("Rebooked", whole(figures.rebooked), `${whole(figures.missed_connections)} missed connections`),
-      figure("Not carried", whole(figures.not_carried), `${whole(figures.stranded_overnight)} overnight`),
+      figure("Not carried", whole(figures.not_carried), figures.stranded_overnight > 0 && `and ${whole(figures.stranded_overnight)} overnight`),
     ],
     known(view.schedule, "crews_to_call") &&
       figure(
@@ -133,7 +133,7 @@ export function planHead(schedule) {
 // A figure that the scenario has no data for is left out, since a zero would mislead.
 function known(schedule, figure) {
   if (BY_ITINERARY.includes(figure)) return Boolean(schedule.connections);
-  if (figure === "passengers_affected" && schedule.connections) return false;
+  if (["passengers_affected", "gap"].includes(figure) && schedule.connections) return false;
   if (figure === "passengers_affected") return schedule.flights.some(({ passengers }) => passengers);
   return figure !== "crews_to_call" || schedule.crew.length > 0;
 }
