@@ -4,7 +4,7 @@ import math
 import random
 import statistics
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
@@ -44,17 +44,8 @@ class Answer(NamedTuple):
 
 
 def measure_quality(rig: Rig, scenario: Scenario, events: int) -> Iterator[Row]:
-    """The clock stays at the start of the day. Optima are sought once the services have stopped."""
-    calm, rng = replace(scenario, disruptions=()), random.Random(0)
-    at_once = replace(
-        scenario, disruptions=tuple(replace(each, reported_at=None) for each in scenario.disruptions)
-    )
-    with rig.services() as stack, closing(KafkaLink(stack.kafka, OPERATION)) as link:
-        day = SimulatedDay(calm, link, OPERATION)
-        day.start()
-        with Follower(stack.kafka, [topics.PLANS_CREWED], OPERATION) as plans:
-            storm = answer(day, plans, list(report_events(at_once, OPERATION)))
-            singles = [answer(day, plans, [disruption(day, rng, closure=n % 5 == 4)]) for n in range(events)]
+    """Optima are sought once the services have stopped."""
+    storm, singles = storm_and_singles(rig, scenario, events, _event)
     best = recover_aircraft(storm.scenario, Search(REFERENCE_SECONDS, gap=REFERENCE_GAP)).cost
     seconds, near = next((each for each in storm.plans if each[1].cost <= 1.01 * best), (math.inf, Plan({})))
     gap = "none" if near.gap is None else f"{near.gap:.1%}"
@@ -80,7 +71,27 @@ def measure_quality(rig: Rig, scenario: Scenario, events: int) -> Iterator[Row]:
     )
 
 
-def answer(day: SimulatedDay, follower: Follower, events: Sequence[Message]) -> Answer:
+def storm_and_singles(
+    rig: Rig, scenario: Scenario, events: int, event: Callable[[SimulatedDay, random.Random, int], Message]
+) -> tuple[Answer, list[Answer]]:
+    """Send all the day's disruptions at once, then single events. The clock stays at the start of the day."""
+    calm, rng = replace(scenario, disruptions=()), random.Random(0)
+    at_once = replace(
+        scenario, disruptions=tuple(replace(each, reported_at=None) for each in scenario.disruptions)
+    )
+    with rig.services() as stack, closing(KafkaLink(stack.kafka, OPERATION)) as link:
+        day = SimulatedDay(calm, link, OPERATION)
+        day.start()
+        with Follower(stack.kafka, [topics.PLANS_CREWED], OPERATION) as plans:
+            storm = _answer(day, plans, list(report_events(at_once, OPERATION)))
+            return storm, [_answer(day, plans, [event(day, rng, number)]) for number in range(events)]
+
+
+def _event(day: SimulatedDay, rng: random.Random, number: int) -> Message:
+    return disruption(day, rng, closure=number % 5 == 4)
+
+
+def _answer(day: SimulatedDay, follower: Follower, events: Sequence[Message]) -> Answer:
     before, sent = day.state.announced(), time.time()
     with ThreadPoolExecutor(1) as pool:
         day.link.send(list(events))
