@@ -5,12 +5,15 @@ import os
 import signal
 import threading
 import time
+from dataclasses import replace
 from functools import partial
 from operator import call
 
+from tailswap.model import PastDuty, StatedDuty
 from tailswap.streaming.runner import solvers as solvers_module
 from tailswap.streaming.runner.solvers import Solvers
 from tailswap.streaming.service import Job
+from tests.crew_scenarios import as_rostered, random_crewed
 from tests.kafka.installation import PATIENCE_SECONDS, is_gone
 from tests.kafka.tally import wait_for_hurry, warm_up
 
@@ -27,6 +30,14 @@ def outcomes_of(*jobs):
             await solvers.close()
 
     return asyncio.run(run())
+
+
+def test_crews_come_back_from_a_worker_as_they_went():
+    scenario = random_crewed(3)
+    history = (PastDuty(0, 600, 300, station="AMS"),)
+    member = replace(scenario.crew["C0"], history=history, duties=(StatedDuty(5, release=9),))
+    sent = [replace(scenario, crew={**scenario.crew, "C0": member}), as_rostered(scenario)]
+    assert [each.result for each in outcomes_of(*[Job(list, sent, PATIENCE_SECONDS)] * 2)] == [sent, sent]
 
 
 def test_one_warm_process_runs_job_after_job_even_if_one_prints_or_raises():

@@ -16,6 +16,7 @@ from contextlib import suppress
 from typing import BinaryIO
 
 from tailswap.streaming.runner.garbage import collect_seldom
+from tailswap.streaming.runner.pickling import pickled
 
 LENGTH = struct.Struct("!Q")
 HURRY_UP = LENGTH.pack(0)
@@ -24,7 +25,7 @@ GRACE_SECONDS = 5
 
 
 def framed(value: object) -> bytes:
-    body = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
+    body = pickled(value)
     return LENGTH.pack(len(body)) + body
 
 
