@@ -9,7 +9,7 @@ from tailswap.streaming.service_settings import ServiceSettings
 
 QUICKLY_BOUNDED_FLIGHTS, LARGE_QUICK_SHARE = 1000, 0.7
 """With more flights ahead, the first plan gets less time and no bound: the rest of its way is long, and
-only the background search can make it good."""
+only the background search can make it good. With crews that has no bound either, since they wait for it."""
 PATIENCE_GROWTH = 4
 """Each round waits so many times as long for a better plan as the one before."""
 MARKED_GAIN = 0.005
@@ -34,7 +34,8 @@ def quick_effort(scenario: Scenario, settings: ServiceSettings, news: bool) -> E
 def round_effort(scenario: Scenario, settings: ServiceSettings, rounds: int) -> Effort:
     """After so many `rounds`. The first ends with its dive and the master; later ones wait ever longer."""
     patience = _quick_seconds(scenario, settings) * PATIENCE_GROWTH ** (rounds - 1) if rounds else 0.0
-    return Effort(settings.improve_seconds, patience, with_bound=True, thorough=True)
+    with_bound = _is_small(scenario) or not scenario.crew
+    return Effort(settings.improve_seconds, patience, with_bound, thorough=True)
 
 
 def crew_seconds(scenario: Scenario, settings: ServiceSettings, harm: float) -> float:

@@ -196,10 +196,12 @@ class AircraftRecovery(Follower):
         announced = replace(
             schedule.announced(), reopened=within_reach(scenario, start, self.memory.good_news)
         )
-        if crewed := None if running.step == Step.ANSWER_EVENTS else self.feedback.whole:
+        if crewed := self.feedback.whole if running.step == Step.ANSWER_CREWS else None:
             start = crewed.on(scenario)
         elif background.best and not scenario.crew:
             start = background.best
+        elif background.best and running.step == Step.SEARCH_ON:
+            start = replace(background.best, crew=start.crew)
         if running.step == Step.SEARCH_ON:
             announced = background.announced or announced
             effort = round_effort(scenario, settings, background.rounds)
@@ -293,14 +295,14 @@ class AircraftRecovery(Follower):
         if not (provisional or crewed):
             memory.have_answered()
         self.feedback.clear()
-        seconds = crew_seconds(request.scenario, self.settings, self.background.harm)
+        longer = running.step == Step.SEARCH_ON
         return in_parts(
             AircraftPlanned,
             summary,
             differences(request.scenario, plan, crews=False),
             **self.envelope(call.cause, call.received_at),
             answers=running.answers,
-            seconds=seconds if running.step == Step.SEARCH_ON else None,
+            seconds=crew_seconds(request.scenario, self.settings, self.background.harm) if longer else None,
         )
 
 

@@ -7,15 +7,17 @@ from typing import NamedTuple
 from tailswap.aircraft.method import Search
 from tailswap.aircraft.usual import usual_practice
 from tailswap.crew.conflicts import ConflictKind, find_conflicts
+from tailswap.crew.feedback import Feedback
 from tailswap.crew.notes import with_notes
 from tailswap.crew.usual import crew_as_usual
 from tailswap.messages.plans import CrewAdvice
 from tailswap.model import LockConflictError, Plan, Scenario
 from tailswap.recovery.horizon import held_and_steered
-from tailswap.recovery.joint import Feedback, resolve_crew
+from tailswap.recovery.joint_round import resolve_crew
 from tailswap.recovery.reasons import explain
 from tailswap.recovery.steadiness import Announced
-from tailswap.rules import check_aircraft
+from tailswap.rules import Verdict, check_aircraft
+from tailswap.rules.locks import judge_locks
 from tailswap.state.passengers import Passengers
 from tailswap.streaming.service_settings import ServiceSettings
 
@@ -74,7 +76,7 @@ def crew(request: Request, hurry: Event | None = None) -> Crewed:
         workers=request.settings.threads,
     )
     feedback = Feedback(**dict(request.advice)) if request.advice else None
-    scenario = held if check_aircraft(held, aircraft).legal else request.scenario
+    scenario = held if _keeps_locks(held, aircraft) else request.scenario
     try:
         found = resolve_crew(
             scenario, aircraft, search, feedback, request.best, settings.crew_method, request.provisional
@@ -97,6 +99,11 @@ def still_flyable(request: Request) -> Plan:
     plan = replace(request.aircraft_plan, crew=())
     verdict = check_aircraft(request.scenario, plan)
     return replace(plan, cost=verdict.cost) if verdict.legal else usual_practice(request.scenario, plan)
+
+
+def _keeps_locks(scenario: Scenario, plan: Plan) -> bool:
+    judge_locks(scenario, plan, verdict := Verdict())
+    return verdict.legal
 
 
 def _crewed(request: Request, aircraft: Plan, plan: Plan, advice: CrewAdvice | None) -> Crewed:

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from crew_resolution.crewing import Request
@@ -21,11 +22,15 @@ OVERRUN_SECONDS = 30
 """How long past its limit a solve may run before its worker is killed."""
 LONGER_SHARE = 0.7
 """Of a round of the background search. The aircraft have had the rest."""
+FEEDBACK_SHARE = 0.5
+"""Of the round that it answers. With only a quick solve's time, it could not improve on a long one."""
 
 
 class _Memory(Memory):
     conflicts: int = 0
     uncrewed: int = 0
+    longer: float = 0
+    """The seconds of the last round, if it was more than a quick solve."""
 
 
 class CrewResolution(Follower):
@@ -74,11 +79,11 @@ class CrewResolution(Follower):
             and before.last.aircraft_plan == waiting.last.answers
         ):
             advice, best = before.last.advice, before.on(scenario)
-        longer = waiting.last.seconds
-        seconds = max(LONGER_SHARE * (longer or 0), self.settings.solve_seconds)
+        longer = FEEDBACK_SHARE * self.memory.longer if advice else LONGER_SHARE * (waiting.last.seconds or 0)
+        self.memory.longer, seconds = longer, max(longer, self.settings.solve_seconds)
         request = Request(
             scenario,
-            waiting.on(scenario),
+            replace(waiting.on(scenario), crew=()),
             schedule.announced(),
             advice,
             best,

@@ -161,6 +161,19 @@ def test_a_legal_plan_to_compare_with_changes_no_conflict(seed):
     )
 
 
+def test_a_provisional_plan_with_few_conflicts_needs_no_annealing(monkeypatch):
+    monkeypatch.delattr(Translation, "rosters")
+    scenario = day(TRIP + CALM, [pilot("P", "AMS"), pilot("S", "AMS", standby=True), *CALM_CREW], [sick("P")])
+    plan = joint.resolve_crew(scenario, usual_practice(scenario), Search(60), provisional=True).plan
+    assert check(scenario, plan).legal and flies(plan, "S") == "F1 F2"
+    assert "F1: P: is reported out. Remedy: use standby S." in plan.crew_notes
+
+
+def test_penalty_weights_grow_more_slowly_in_a_hurried_cooling():
+    hurried, brisk, leisurely = (Regime().growth_after(moves) for moves in (1, 30, 1000))
+    assert 1 < hurried < brisk < leisurely == Regime().growth
+
+
 def test_a_provisional_plan_is_not_left_far_worse_than_the_usual_practice():
     scenario = day(TRIP, [pilot("P", "AMS")], [late("F1", 10)])
     grounded = Plan({}, frozenset(scenario.flights))

@@ -110,7 +110,7 @@ def assert_same_price(scenario, plan):
     (roster,) = translation.rosters(translation.draft)
     price_all(translation.network, translation.crews, roster, new_journal(roster))
     assert roster.totals["cost"][0] == pytest.approx(plan.cost)
-    assert roster.totals["trouble"][0] == 0
+    assert roster.totals["violation"][0] == 0
 
 
 @pytest.mark.parametrize("crew_method", joint.CREW_METHODS)
@@ -302,4 +302,4 @@ def test_the_kernels_learn_what_the_rulebook_refuses():
     translation.learn(tried, best, translation.unit_number["P"], Breach("F2", 1, "by a rule of our own"))
     for roster in best, tried:
         price_all(translation.network, translation.crews, roster, new_journal(roster))
-    assert best.totals["trouble"][0] == 0 < tried.totals["trouble"][0]
+    assert best.totals["violation"][0] == 0 < tried.totals["violation"][0]

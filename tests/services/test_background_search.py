@@ -5,11 +5,12 @@ from dataclasses import replace
 import pytest
 
 from aircraft_recovery import SERVICE, solving
+from crew_resolution import holding
 from tailswap.aircraft.core.bounds import FalseBoundWarning
 from tailswap.messages import events
 from tailswap.messages.alerts import RetimingNeeded
 from tailswap.messages.checkpoints import Checkpoint, Settled
-from tailswap.messages.plans import AircraftPlanned, CrewFeedback
+from tailswap.messages.plans import AircraftPlanned, CrewAdvice, CrewFeedback
 from tailswap.streaming.service_settings import service_settings
 from tests.services.airline import OPERATION, Desk, at, event, only, shuttle
 from tests.services.recovery import (
@@ -98,3 +99,20 @@ def test_with_crews_the_longer_solve_follows_the_crewed_plan_and_gives_them_time
     order = [each.type for each in only(AircraftPlanned | CrewFeedback | Settled, heard)]
     assert order == ["aircraft_planned", "crew_feedback"] * 2 + ["settled"]
     assert [each.seconds for each in only(AircraftPlanned, heard)] == [None, 0.5] and is_legal(desk)
+
+
+def test_a_round_of_crew_feedback_gets_half_the_time_of_the_round_before(monkeypatch):
+    monkeypatch.setenv("TAILSWAP_SOLVE_SECONDS", "0.1")
+    monkeypatch.setenv("TAILSWAP_IMPROVE_SECONDS", "2")
+    limits, crew = [], holding.crew
+
+    def advising_once(request, hurry):
+        limits.append(request.seconds)
+        crewed = crew(request, hurry)
+        return crewed._replace(advice=CrewAdvice(round=1) if len(limits) == 2 else None)
+
+    monkeypatch.setattr(holding, "crew", advising_once)
+    desk = Desk(shuttle(crews=True))
+    desk.tell(events.CrewReportedOut, "06:00", crew="PA", start=at("06:00"))
+    quick, longer, answer = limits
+    assert quick < answer == longer / 2 and is_legal(desk)

@@ -35,7 +35,7 @@ class ConflictKind(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Conflict:
-    """One trouble on one flight, with all the members who share it."""
+    """One thing that is wrong on one flight, with all the members who share it."""
 
     kind: ConflictKind
     flight: str
@@ -59,7 +59,9 @@ def intended_crew(scenario: Scenario, plan: Plan | None = None) -> list[CrewLeg]
     """Return who is meant to fly what: as `plan` says, and as rostered where it says nothing."""
     seats = [seat for seat in plan.crew if seat.crew in scenario.crew] if plan else []
     decided = {seat.flight for seat in seats} | (plan.cancelled if plan and seats else set())
-    rostered = [CrewLeg(*pair) for pair in sorted(scenario.rosters) if pair[1] not in decided]
+    rostered = [
+        CrewLeg(*pair) for pair in sorted(pair for pair in scenario.rosters if pair[1] not in decided)
+    ]
     return seats + [seat for seat in rostered if seat.crew in scenario.crew]
 
 

@@ -42,16 +42,18 @@ def reports_put_off(
     }
 
 
-def with_notes(scenario: Scenario, plan: Plan, before: Plan | None = None) -> Plan:
+def with_notes(
+    scenario: Scenario, plan: Plan, before: Plan | None = None, unaided: Plan | None = None
+) -> Plan:
     """Return a legal plan with its `crew_notes`.
 
-    The conflicts are those that the crews of `before`, or the rosters, would meet: if delays were left
-    to run on, or on the plan's own legs.
+    The conflicts are those that the crews of `before`, or the rosters, would meet on the plan's own
+    legs, or on the `unaided` ones: by default, those of delays left to run on.
     """
     intended = tuple(intended_crew(scenario, before))
     conflicts = find_conflicts(scenario, replace(plan, crew=intended), plan)
     known = {conflict.flight for conflict in conflicts if conflict.kind != ConflictKind.CANCELLED}
-    left_alone = replace(usual_aircraft(scenario, before), crew=intended)
+    left_alone = replace(unaided or usual_aircraft(scenario, before), crew=intended)
     conflicts += [
         conflict
         for conflict in find_conflicts(scenario, left_alone, plan)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
-from tailswap.model import NEVER, CrewMember, DisruptionKind, Leg, Minute
+from tailswap.model import NEVER, CrewMember, Leg, Minute
 from tailswap.rules.crew.rulebook import Rulebook
 
 LONGEST_WAY_HOME = 4
@@ -21,20 +21,14 @@ class Positioning:
             if leg.flight not in book.scenario.flown:
                 self.flights[leg.origin][leg.destination].append(leg.flight)
                 self.arrivals[leg.destination].append(leg.flight)
-        self._outs = {
-            report.target: book.scenario.reported(report.kind, report.target)
-            for report in book.scenario.disruptions
-            if report.kind == DisruptionKind.CREW_OUT
-        }
 
     def ready(self, member: CrewMember, before: Leg | None, leg: Leg, time: Minute = 0) -> Minute:
         """Return the first minute from `time` at which a member can leave on `leg`."""
         time = max(time, member.available_from)
         if before is not None:
             time = max(time, before.arrival + self.book.connection(member, before, leg))
-        if outs := self._outs.get(member.id):
-            for out in sorted(outs, key=lambda out: out.start):
-                time = out.end if out.covers(time) else time
+        for out in self.book.absences.get(member.id, ()):
+            time = out.end if out.covers(time) else time
         return time
 
     def catches(self, member: CrewMember, before: Leg | None, leg: Leg) -> bool:

@@ -15,6 +15,8 @@ from tailswap.model import CrewLeg, Plan, Scenario
 
 ICAR_SHARE = 0.3
 SAME_SHORTAGE_MINUTES = 120
+FEW_CONFLICTS = 30
+"""ICAR settles so many open seats and broken limits sooner than a cooling can begin."""
 REPAIR_SHARE, RELINKING_SHARE = 0.5, 0.7
 PREPARATIONS_KEPT_BACK = 1.5
 """Turning the last roster into a plan takes about so many times as long as making the first."""
@@ -54,7 +56,7 @@ def icar(
     best: Plan | None = None,
     whole: Search | None = None,
 ) -> Crewed:
-    draft = _boarded(scenario, aircraft_plan, intended, search, await_deadheads=False)
+    draft = _boarded(scenario, aircraft_plan, intended, search)
     heuristic = _made_legal(draft, search, whole)
     heuristic.make_cheaper(lambda: search.seconds_left > 0)
     return _result(finished(draft, intended), heuristic.uncrewed, aircraft_plan)
@@ -72,10 +74,41 @@ def auto(
 
     ICAR settles any conflict that the first cooling leaves, and all those of a small problem.
     """
+    began, draft = time.monotonic(), _boarded(scenario, aircraft_plan, intended, search)
+    return _annealed(draft, began, aircraft_plan, intended, search, best, whole)
+
+
+def provisional(
+    scenario: Scenario,
+    aircraft_plan: Plan,
+    intended: Sequence[CrewLeg],
+    search: Search,
+    best: Plan | None = None,
+    whole: Search | None = None,
+) -> Crewed:
+    """`auto` for a plan that a longer search will follow: ICAR alone settles a few conflicts."""
+    from tailswap.crew.annealing.search import is_small
+
+    began, draft = time.monotonic(), _boarded(scenario, aircraft_plan, intended, search)
+    if is_small(draft) or draft.score.hard + draft.score.short > FEW_CONFLICTS:
+        return _annealed(draft, began, aircraft_plan, intended, search, best, whole)
+    heuristic = _made_legal_in_haste(draft, whole)
+    return _result(finished(draft, intended), heuristic.uncrewed, aircraft_plan)
+
+
+def _annealed(
+    draft: Draft,
+    began: float,
+    aircraft_plan: Plan,
+    intended: Sequence[CrewLeg],
+    search: Search,
+    best: Plan | None,
+    whole: Search | None,
+) -> Crewed:
     from tailswap.crew.annealing import search as annealing
     from tailswap.crew.annealing.translation import Translation
 
-    began, draft = time.monotonic(), _boarded(scenario, aircraft_plan, intended, search)
+    scenario = draft.scenario
     if not annealing.can_anneal(draft):
         return icar(scenario, aircraft_plan, intended, search, best, whole)
     translation, timing = Translation(draft), draft.timing
@@ -126,11 +159,9 @@ def _boarded(
     intended: Sequence[CrewLeg],
     search: Search,
     may_hold: bool = True,
-    await_deadheads: bool = True,
 ) -> Draft:
-    return boarded(
-        Timing(problem_of(scenario, plan, search.steering)), plan, intended, may_hold, await_deadheads
-    )
+    timing = Timing(problem_of(scenario, plan, search.steering))
+    return boarded(timing, plan, intended, may_hold, await_deadheads=False)
 
 
 def _fresh(draft: Draft, intended: Sequence[CrewLeg], settled: Plan | None) -> Collection[str]:

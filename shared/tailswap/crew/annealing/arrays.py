@@ -21,7 +21,7 @@ MOST_TOUCHED = 256
 """A move that touches more legs, or more units, is given up."""
 TABLE_LEGS, TABLE_STEP = 12, 15
 DUTY, BLOCK, LEGS, REST, STANDBY = range(5)
-LESSONS = 4
+TABU_LENGTH = 4
 """How many of the rulebook's refusals are remembered for each member."""
 
 UNIT = np.dtype(
@@ -90,7 +90,7 @@ class Crews(NamedTuple):
     clocks: Array
     """[station]: local time less UTC."""
     refused: Array
-    """[unit, lesson]: a leg and a number. The rulebook refused the leg after so many operated before it."""
+    """[unit, entry]: a leg and a number. The rulebook refused the leg after so many operated before it."""
     outs: Array
     """[row]: the start and end of a member's absence."""
     rostered: Array
@@ -101,7 +101,7 @@ class Crews(NamedTuple):
     """The legs that may take a slot."""
     seat_weights: Array
     member_weights: Array
-    """[leg] and [unit]: how much trouble an open seat or a broken limit counts for there."""
+    """[leg] and [unit]: how much violation an open seat or a broken limit counts for there."""
     lists: Array
     """Legs and units, list after list."""
     starts: Array
@@ -123,7 +123,7 @@ LEG_STATE = np.dtype(
         ("queued", "?"),
         ("saved", "i8"),  # the move in which it was last saved
         ("cost", "f8"),
-        ("trouble", "f8"),
+        ("violation", "f8"),
     ],
     align=True,
 )
@@ -136,17 +136,17 @@ UNIT_STATE = np.dtype(
         ("excess", "i4"),  # by how many minutes, else 0
         ("cost", "f8"),
         ("soft", "f8"),
-        ("trouble", "f8"),
+        ("violation", "f8"),
     ],
     align=True,
 )
 TOTALS = np.dtype(
-    [("cost", "f8"), ("trouble", "f8"), ("move", "i8"), ("trade", "i8"), ("dice", "u8")], align=True
+    [("cost", "f8"), ("violation", "f8"), ("move", "i8"), ("trade", "i8"), ("dice", "u8")], align=True
 )
 
 
 class Roster(NamedTuple):
-    """A solution. Its trouble counts open seats and broken hard limits, and is 0 if it is legal."""
+    """A solution. Its violation counts open seats and broken hard limits, and is 0 if it is legal."""
 
     legs: Array
     """LEG_STATE records."""
@@ -168,7 +168,7 @@ class Roster(NamedTuple):
 
 
 MARKS = np.dtype(
-    [("legs", "i4"), ("units", "i4"), ("counts", "i4"), ("queue", "i4"), ("cost", "f8"), ("trouble", "f8")],
+    [("legs", "i4"), ("units", "i4"), ("counts", "i4"), ("queue", "i4"), ("cost", "f8"), ("violation", "f8")],
     align=True,
 )
 

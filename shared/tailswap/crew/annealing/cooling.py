@@ -1,8 +1,8 @@
 """A cooling: simulated annealing of all the legs that cost something at once, on every core.
 
-It may start from open seats and broken limits. Each has a price of its own, which is low at first and
-doubles for as long as it stays unmended. So most rules bend cheaply on the way to a better roster,
-while the few real shortages are priced out early, when there is still the heat to rearrange around them.
+It may start from open seats and broken limits. Each has its own penalty weight, which is low at first and
+grows for as long as it stays unmended. So most rules bend cheaply on the way to a better roster,
+while the few real shortages are priced out early, while the temperature still allows rearranging.
 """
 
 import random
@@ -17,7 +17,7 @@ from tailswap.aircraft.core.network import NONE, Array
 from tailswap.aircraft.method import Search
 from tailswap.crew.annealing import schedule
 from tailswap.crew.annealing.arrays import DEPARTURES, Roster, new_journal
-from tailswap.crew.annealing.episode import GAIN, blame, overwrite, run_episode, run_moves
+from tailswap.crew.annealing.episode import GAIN, overwrite, run_episode, run_moves, share_cost
 from tailswap.crew.annealing.pricing import price_all
 from tailswap.crew.annealing.translation import Translation
 
@@ -53,22 +53,26 @@ class Cooling:
     @property
     def spots(self) -> int:
         """How many legs the moves will mostly start at."""
-        return int(np.count_nonzero(self._odds() > schedule.NEAR_ODDS))
+        return _spots(self._odds())
 
-    def run(self, moves: float, regime: schedule.Regime) -> bool:
-        """Cool over so many moves, or faster if the search's time is short. Return whether it ends legal."""
+    def run(self, moves: float, regime: schedule.Regime, mending: Search | None = None) -> bool:
+        """Cool over so many moves, or faster if the search's time is short. Return whether it ends legal.
+
+        The violations that are left may take until the end of `mending`, by default that of the search.
+        """
         began, seconds = time.monotonic(), max(1e-6, schedule.COOLING_SHARE * self.search.seconds_left)
         made, done, small = 0, 0.0, len(self.roster.legs) <= schedule.SMALL_LEGS
         record: Roster | None = None
         crews, cancel = self.translation.crews, self.translation.network.legs["cancel"]
-        reluctant = np.where(self.roster.legs["tail"] == NONE, cancel, schedule.RELUCTANCE * cancel)
+        surcharged = np.where(self.roster.legs["tail"] == NONE, cancel, schedule.CANCEL_SURCHARGE * cancel)
         with ThreadPoolExecutor(max(1, len(self._replicas))) as pool:
             while done < 1 and self.search.seconds_left and (odds := self._odds()).any():
-                holding_back = done < regime.reluctant_until
-                self.model[0].legs["cancel"] = reluctant if holding_back else cancel
+                holding_back = done < regime.surcharge_until
+                self.model[0].legs["cancel"] = surcharged if holding_back else cancel
                 price_all(*self.model, self.roster, self.journal)
                 focus, until = _repeated(odds.clip(1, 1) if small else odds), done + 1 / schedule.STAGES
                 size = int(moves / schedule.STAGES if small else np.clip(len(focus), *schedule.BATCH))
+                before = made
                 while done < min(1, until) and self.search.seconds_left:
                     made += self._batch(pool, focus, size, regime.at(self.translation.seat, done))
                     done = max(made / moves, (time.monotonic() - began) / seconds)
@@ -76,38 +80,39 @@ class Cooling:
                     self._ask_rulebook()
                 if small and not holding_back and _is_record(self.roster, record):
                     record = self.roster.copy()
-                self._reweigh(regime.hardening, regime.easing if done < regime.easing_until else 1, not small)
+                growth = regime.growth if small else regime.growth_after((made - before) / _spots(odds))
+                self._reweigh(growth, regime.decay if done < regime.decay_until else 1, not small)
         self.model = self.translation.network, crews
         if record:
             overwrite(self.roster, record)
-        return self._mend()
+        return self._mend(mending or self.search)
 
-    def _mend(self) -> bool:
+    def _mend(self, search: Search) -> bool:
         """Run episodes around what is still wrong, until the rulebook is content."""
         roster, rng, seat = self.roster, random.Random(self.search.seed), self.translation.seat
         trial, found, cure = roster.copy(), roster.copy(), roster.copy()
-        penalty, blamed = schedule.CEILING * seat * self._seats, np.zeros(len(roster.legs))
+        penalty, shares = schedule.CEILING * seat * self._seats, np.zeros(len(roster.legs))
         for _ in range(schedule.MENDING_EPISODES // schedule.CURES):
             price_all(*self.model, roster, self.journal)
-            if not self.search.seconds_left:
+            if not search.seconds_left:
                 return False
-            if not (troubled := self._troubled()).any():
+            if not (violated := self._violated()).any():
                 self._ask_rulebook()
                 price_all(*self.model, roster, self.journal)
-                if not (troubled := self._troubled()).any():
+                if not (violated := self._violated()).any():
                     return not self._refused
-            blame(*self.model, roster, blamed)
-            centre = rng.choice(np.flatnonzero(troubled).tolist())
+            share_cost(*self.model, roster, shares)
+            centre = rng.choice(np.flatnonzero(violated).tolist())
             overwrite(cure, roster)
             for _ in range(schedule.CURES):
                 overwrite(trial, roster)
                 episode = schedule.short_episode(rng, seat)._replace(last_penalty=penalty)
-                run = partial(run_episode, *self.model, trial, found, self.journal, blamed + troubled)
+                run = partial(run_episode, *self.model, trial, found, self.journal, shares + violated)
                 if run(rng.getrandbits(31), centre, *episode) and _score(found, penalty) < _score(
                     cure, penalty
                 ):
                     overwrite(cure, found)
-            penalty *= 1 if _score(cure, penalty) < _score(roster, penalty) else schedule.STIFFENING
+            penalty *= 1 if _score(cure, penalty) < _score(roster, penalty) else schedule.MENDING_GROWTH
             overwrite(roster, cure)
         return False
 
@@ -123,13 +128,13 @@ class Cooling:
             run_moves(*self.model, self.roster, self.journal, focus, seeds[: job.result()], *settings)
         return size * (1 + len(others))
 
-    def _reweigh(self, hardening: float, easing: float, spread: bool) -> None:
+    def _reweigh(self, growth: float, decay: float, spread: bool) -> None:
         crews, roster = self.model[1], self.roster
         heaviest = schedule.CEILING * self._seats / schedule.FIRST_PENALTY
         for weights, states in (crews.seat_weights, roster.legs), (crews.member_weights, roster.units):
-            weights *= np.where(states["trouble"] > 0, hardening, easing)
+            weights *= np.where(states["violation"] > 0, growth, decay)
             np.clip(weights, 1, heaviest, out=weights)
-        stubborn = (roster.legs["trouble"] > 0) & (crews.seat_weights > schedule.STUBBORN)
+        stubborn = (roster.legs["violation"] > 0) & (crews.seat_weights > schedule.STUBBORN)
         for leg in np.flatnonzero(stubborn & spread).tolist():
             near = self._departures_before(leg)
             crews.seat_weights[near] = np.maximum(crews.seat_weights[near], crews.seat_weights[leg])
@@ -145,7 +150,7 @@ class Cooling:
         changed = translation.changed_members(self._judged, roster)
         self._judged, asked, self._refused = roster.copy(), sorted({*changed, *self._refused}), set()
         for unit in asked:
-            if roster.units["trouble"][unit] > 0:
+            if roster.units["violation"][unit] > 0:
                 self._refused.add(unit)
             elif hard := translation.hard(translation.breaches(roster, unit)):
                 self._refused.add(unit)
@@ -154,17 +159,17 @@ class Cooling:
 
     def _odds(self) -> Array:
         """Return how often a move should start at each leg."""
-        legs, before, blamed = self.roster.legs, self.start.legs, np.zeros(len(self.roster.legs))
-        blame(*self.model, self.roster, blamed)
+        legs, before, shares = self.roster.legs, self.start.legs, np.zeros(len(self.roster.legs))
+        share_cost(*self.model, self.roster, shares)
         stirred = self.fresh | (legs["time"] != before["time"]) | (legs["tail"] != before["tail"])
         stirred |= self._flown_by((self.roster.routes != self.start.routes).any(axis=1))
-        troubled = self._troubled()
-        odds = np.where(troubled, schedule.TROUBLED_ODDS, schedule.COSTLY_ODDS * (stirred & (blamed > 0)))
-        odds *= np.clip(legs["trouble"], 1, schedule.MOST_URGENCY).astype(int)
+        violated = self._violated()
+        odds = np.where(violated, schedule.VIOLATED_ODDS, schedule.COSTLY_ODDS * (stirred & (shares > 0)))
+        odds *= np.clip(legs["violation"], 1, schedule.MOST_URGENCY).astype(int)
         return self._with_neighbours(odds > 0, odds)
 
-    def _troubled(self) -> Array:
-        return (self.roster.legs["trouble"] > 0) | self._flown_by(self.roster.units["trouble"] > 0)
+    def _violated(self) -> Array:
+        return (self.roster.legs["violation"] > 0) | self._flown_by(self.roster.units["violation"] > 0)
 
     def _with_neighbours(self, legs: Array, odds: Array) -> Array:
         """Give some odds to the other legs of those aboard."""
@@ -175,6 +180,10 @@ class Cooling:
         return _marked(self.roster.routes[units], self.roster.units["length"][units], len(self.roster.legs))
 
 
+def _spots(odds: Array) -> int:
+    return int(np.count_nonzero(odds > schedule.NEAR_ODDS))
+
+
 def _marked(rows: Array, lengths: Array, count: int) -> Array:
     """Tell which of so many legs or units stand in these rows, as deadheads or not."""
     entries, marks = rows[np.arange(rows.shape[1]) < lengths[:, None]], np.zeros(count, bool)
@@ -183,11 +192,11 @@ def _marked(rows: Array, lengths: Array, count: int) -> Array:
 
 
 def _is_record(roster: Roster, record: Roster | None) -> bool:
-    return roster.totals["trouble"][0] < GAIN and (record is None or _score(roster, 0) < _score(record, 0))
+    return roster.totals["violation"][0] < GAIN and (record is None or _score(roster, 0) < _score(record, 0))
 
 
 def _score(roster: Roster, penalty: float) -> float:
-    return float(roster.totals["cost"][0] + penalty * roster.totals["trouble"][0])
+    return float(roster.totals["cost"][0] + penalty * roster.totals["violation"][0])
 
 
 def _repeated(odds: Array) -> Array:

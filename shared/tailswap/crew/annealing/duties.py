@@ -9,11 +9,11 @@ from tailswap.crew.annealing.arrays import (
     BLOCK,
     DUTY,
     LEGS,
-    LESSONS,
     REST,
     STANDBY,
     TABLE_LEGS,
     TABLE_STEP,
+    TABU_LENGTH,
     Crews,
     Roster,
     plain,
@@ -24,7 +24,7 @@ from tailswap.model import NEVER
 
 @hidden_inline_kernel
 def judge_duties(network: Network, crews: Crews, roster: Roster, unit: int) -> None:
-    """Add to a member's trouble and soft cost. `row` is the report that they have for the duty in hand."""
+    """Add to a member's violation and soft cost. `row` is the report that they have for the duty in hand."""
     member, length = crews.units[unit], roster.units[unit].length
     report, briefed, landed, legs, block = (
         member.report,
@@ -66,9 +66,9 @@ def judge_duties(network: Network, crews: Crews, roster: Roster, unit: int) -> N
                 roster.units[unit].opening, roster.units[unit].excess = leg, rested - start
         landed = time + flight.block
         if roster.routes[unit, step] >= 0:
-            for lesson in range(LESSONS):
-                if crews.refused[unit, lesson, 0] == leg and operated >= crews.refused[unit, lesson, 1]:
-                    roster.units[unit].trouble += 1
+            for entry in range(TABU_LENGTH):
+                if crews.refused[unit, entry, 0] == leg and operated >= crews.refused[unit, entry, 1]:
+                    roster.units[unit].violation += 1
             legs, block, finish, operated = legs + 1, block + flight.block, landed, operated + 1
     _judge(crews, roster, unit, row, report, briefed, finish, legs, block, clock, first, opening)
 
@@ -142,4 +142,4 @@ def _charge(crews: Crews, roster: Roster, unit: int, rule: int, excess: int) -> 
         if price >= 0:
             roster.units[unit].soft += price * excess
         else:
-            roster.units[unit].trouble += excess if rule == LEGS else 0.5 + excess / 64
+            roster.units[unit].violation += excess if rule == LEGS else 0.5 + excess / 64

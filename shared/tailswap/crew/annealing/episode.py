@@ -1,4 +1,4 @@
-"""An episode: heat the legs around one trouble spot, cool them, and keep the best roster seen."""
+"""An episode: anneal the legs around one costly spot, and keep the best roster seen."""
 
 import numpy as np
 
@@ -21,7 +21,7 @@ GAIN = 1e-4
 
 
 @inner_kernel
-def blame(network: Network, crews: Crews, roster: Roster, weights: Array) -> None:
+def share_cost(network: Network, crews: Crews, roster: Roster, weights: Array) -> None:
     """Write each leg's share of the cost that a better plan might avoid."""
     for leg in range(len(network.legs)):
         flight, state = network.legs[leg], roster.legs[leg]
@@ -52,16 +52,16 @@ def run_episode(
     centre: int,
     size: int,
     moves: int,
-    hottest: float,
-    coldest: float,
+    first_temperature: float,
+    last_temperature: float,
     first_penalty: float,
     last_penalty: float,
 ) -> bool:
     """Anneal `roster` around the leg `centre`. Return whether a better one was written to `best`.
 
-    The temperature falls and the penalty on trouble rises. Moves start at up to `size` legs: those tied
+    The temperature falls and the penalty on violation rises. Moves start at up to `size` legs: those tied
     to the centre, and those changed since.
-    If there are no more legs than that, they start at any. A better roster has no more trouble.
+    If there are no more legs than that, they start at any. A better roster has no more violation.
     """
     focus, chosen = np.zeros(size, np.int32), np.zeros(len(network.legs), np.bool_)
     filled = _gather(roster, weights, focus, chosen, centre)
@@ -75,22 +75,23 @@ def run_episode(
         by_reference(journal),
     )
     totals, marks = roster.totals[0], journal.marks[0]
-    record, allowed = totals.cost + last_penalty * totals.trouble - GAIN, totals.trouble + GAIN
+    record, allowed = totals.cost + last_penalty * totals.violation - GAIN, totals.violation + GAIN
     found, totals.dice = False, seed
-    temperature, penalty = hottest, first_penalty
-    cooling, hardening = (coldest / hottest) ** (1 / moves), (last_penalty / first_penalty) ** (1 / moves)
+    temperature, penalty = first_temperature, first_penalty
+    cooling = (last_temperature / first_temperature) ** (1 / moves)
+    growth = (last_penalty / first_penalty) ** (1 / moves)
     for _ in range(moves):
-        temperature, penalty = temperature * cooling, penalty * hardening
+        temperature, penalty = temperature * cooling, penalty * growth
         if not _try_move(net, team, state, log, focus[below(state, filled)], temperature, penalty):
             continue
-        mattered = abs(totals.cost - marks.cost) + abs(totals.trouble - marks.trouble) > GAIN
+        mattered = abs(totals.cost - marks.cost) + abs(totals.violation - marks.violation) > GAIN
         for entry in range(marks.legs if mattered else 0):
             filled = _add(focus, chosen, filled, journal.logs[SAVED_LEG, entry])
-        if whole and totals.cost + last_penalty * totals.trouble < record and totals.trouble < allowed:
+        if whole and totals.cost + last_penalty * totals.violation < record and totals.violation < allowed:
             # A gain may rest on a way home that these times no longer offer.
             reprice(net, team, state, log)
-        if totals.cost + last_penalty * totals.trouble < record and totals.trouble < allowed:
-            record, found = totals.cost + last_penalty * totals.trouble - GAIN, True
+        if totals.cost + last_penalty * totals.violation < record and totals.violation < allowed:
+            record, found = totals.cost + last_penalty * totals.violation - GAIN, True
             overwrite(best, roster)
     return found
 
@@ -140,7 +141,7 @@ def _try_move(
     begin(roster, journal)
     if (
         _move(network, crews, roster, journal, leg, allowed, penalty)
-        and totals.cost - marks.cost + penalty * (totals.trouble - marks.trouble) <= allowed
+        and totals.cost - marks.cost + penalty * (totals.violation - marks.violation) <= allowed
     ):
         return True
     undo(roster, journal)

@@ -20,7 +20,7 @@ from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 def begin(roster: Roster, journal: Journal) -> None:
     marks, totals = journal.marks[0], roster.totals[0]
     marks.legs = marks.units = marks.counts = marks.queue = 0
-    marks.cost, marks.trouble = totals.cost, totals.trouble
+    marks.cost, marks.violation = totals.cost, totals.violation
     totals.move += 1
 
 
@@ -39,7 +39,7 @@ def undo(roster: Roster, journal: Journal) -> None:
             roster.routes[unit, step] = journal.routes[entry, step]
     for entry in range(marks.counts - 1, -1, -1):
         roster.counts[journal.logs[COUNT_AT, entry]] = journal.logs[COUNT_WAS, entry]
-    roster.totals[0].cost, roster.totals[0].trouble = marks.cost, marks.trouble
+    roster.totals[0].cost, roster.totals[0].violation = marks.cost, marks.violation
 
 
 @hidden_inline_kernel

@@ -227,7 +227,7 @@ def _open_chain(network: Network, crews: Crews, roster: Roster, journal: Journal
         ):
             after = crews.lists[index]
             state = roster.legs[after]
-            maybe = state.tail == NONE if rank == AIRCRAFT else state.trouble > 0 and state.tail != NONE
+            maybe = state.tail == NONE if rank == AIRCRAFT else state.violation > 0 and state.tail != NONE
             if maybe and after > last and open_seats(crews, roster, after, rank) > 0:
                 leg = after if leg == NONE or network.legs[after].before == last else leg
                 if chance(roster) < 0.2:

@@ -1,4 +1,4 @@
-"""The cost and trouble of legs and units.
+"""The cost and violation of legs and units.
 
 Costs equal those of `rules/`, but the way home is an estimate.
 """
@@ -16,18 +16,18 @@ from tailswap.crew.annealing.references import by_reference, by_value
 def price_leg(network: Network, crews: Crews, roster: Roster, leg: int) -> bool:
     """Price a cancellation or count the open seats. Return False if somebody too many is aboard."""
     state, totals = roster.legs[leg], roster.totals[0]
-    cost = trouble = 0.0
+    cost = violation = 0.0
     if state.tail == NONE:
         cost, legal = network.legs[leg].cancel, state.riders == 0
     else:
         legal = True
         for rank in range(len(crews.complement)):
             missing = open_seats(crews, roster, leg, rank)
-            trouble += missing * crews.seat_weights[leg]
+            violation += missing * crews.seat_weights[leg]
             legal &= missing >= 0
     totals.cost += cost - state.cost
-    totals.trouble += trouble - state.trouble
-    state.cost, state.trouble = cost, trouble
+    totals.violation += violation - state.violation
+    state.cost, state.violation = cost, violation
     return legal
 
 
@@ -36,19 +36,19 @@ def price_unit(network: Network, crews: Crews, roster: Roster, journal: Journal,
     """Price a unit's route. Return False if it may not fly it at all."""
     state, totals = roster.units[unit], roster.totals[0]
     totals.cost -= state.cost
-    totals.trouble -= state.trouble
-    state.soft = state.trouble = 0.0
+    totals.violation -= state.violation
+    state.soft = state.violation = 0.0
     if unit < len(network.tails):
         for step in range(state.length):
             journal.scratch[TIMES, step] = roster.legs[roster.routes[unit, step]].time
         cost = route_cost(by_value(network), unit, roster.routes[unit], journal.scratch[TIMES], state.length)
     else:
         judge_duties(network, crews, roster, unit)
-        state.trouble *= crews.member_weights[unit]
+        state.violation *= crews.member_weights[unit]
         cost = state.soft + pairing_cost(network, crews, roster, unit)
     state.cost = cost
     totals.cost += cost
-    totals.trouble += state.trouble
+    totals.violation += state.violation
     return cost < BARRED
 
 
@@ -61,18 +61,18 @@ def price_all(network: Network, crews: Crews, roster: Roster, journal: Journal) 
 @hidden_kernel
 def reprice(network: Network, crews: Crews, roster: Roster, journal: Journal) -> None:
     _find_ways_home(network, crews, roster)
-    cost = trouble = 0.0
+    cost = violation = 0.0
     for leg in range(len(network.legs)):
         price_leg(network, crews, roster, leg)
         cost += roster.legs[leg].cost
-        trouble += roster.legs[leg].trouble
+        violation += roster.legs[leg].violation
     for unit in range(len(crews.units)):
         price_unit(network, crews, roster, journal, unit)
         cost += roster.units[unit].cost
-        trouble += roster.units[unit].trouble
+        violation += roster.units[unit].violation
     for index in range(len(network.capacity), len(roster.counts)):
         cost += network.imbalance * max(0, roster.counts[index])
-    roster.totals[0].cost, roster.totals[0].trouble = cost, trouble
+    roster.totals[0].cost, roster.totals[0].violation = cost, violation
 
 
 @hidden_kernel

@@ -14,22 +14,24 @@ SMALL_LEGS, WHOLE_MOVES = 40, 40_000
 FIRST_PENALTY, LAST_PENALTY = 0.2, 0.3
 """For an open seat: about what a standby costs, so that passing one along is an easy way between rosters."""
 STAGES = 100
-"""How often in a cooling the prices of trouble and the odds of the legs are set anew."""
+"""How often in a cooling the penalty weights and the odds of the legs are set anew."""
+LEAST_GROWTH = 0.4
+"""The power of `Regime.growth` that is left in the most hurried cooling."""
 CEILING = 3
-"""The most that such a price may rise to, in cancellations."""
+"""The most that a weighted penalty may rise to, in cancellations."""
 STUBBORN, SPREAD = 3, 6
 """An open seat whose price has risen further than this is a shortage at its station. So many earlier
 departures get the same price, which drives it on to the later ones, when somebody can have flown in."""
-RELUCTANCE = 12
+CANCEL_SURCHARGE = 12
 """Cancelling is hard to take back, so early in a cooling it costs so many times as much."""
-TROUBLED_ODDS, COSTLY_ODDS, NEAR_ODDS = 60, 10, 1
-"""Of a move starting at a leg in trouble, at one that costs something, and at the others of their units."""
+VIOLATED_ODDS, COSTLY_ODDS, NEAR_ODDS = 60, 10, 1
+"""Of a move starting at a leg with a violation, at one that costs something, and at their units' others."""
 MOST_URGENCY = 20
 """The odds of an open seat rise with its price, up to this factor."""
 COOLING_SHARE, MENDING_EPISODES, CURES = 0.9, 200, 3
-"""The rest of the time, and at most so many episodes, go to the trouble that is left. Of so many cures
+"""The rest of the time, and at most so many episodes, go to the violations that are left. Of so many cures
 for each, the cheapest is taken."""
-STIFFENING = 1.2
+MENDING_GROWTH = 1.2
 """The factor on the penalty whenever they find none."""
 JUDGING_SHARE = 0.15
 """Of a cooling's time, for learning what the rulebook refuses."""
@@ -47,28 +49,32 @@ MOVES_PER_SECOND = 400_000
 class Regime(NamedTuple):
     """How a cooling goes. The defaults suit a problem that is not small."""
 
-    hottest: float = 0.04
+    first_temperature: float = 0.04
     """Much hotter, and a cooling loses what the aircraft plan had found."""
-    coldest: float = 0.004
-    hardening: float = 2
-    """The factor on a price of trouble after a stage that ends in that trouble."""
-    easing: float = 0.99
-    easing_until: float = 0.7
+    last_temperature: float = 0.004
+    growth: float = 2
+    """The factor on a penalty weight after a stage that ends with its violation."""
+    decay: float = 0.99
+    decay_until: float = 0.7
     """The factor after any other stage, until this share of the cooling."""
-    reluctant_until: float = 0.5
+    surcharge_until: float = 0.5
 
     def at(self, seat: float, done: float) -> tuple[float, float]:
         """Return the temperature and the penalty after a share of the cooling."""
         return (
-            seat * self.hottest * (self.coldest / self.hottest) ** done,
+            seat * self.first_temperature * (self.last_temperature / self.first_temperature) ** done,
             seat * FIRST_PENALTY * (LAST_PENALTY / FIRST_PENALTY) ** done,
         )
+
+    def growth_after(self, moves_per_spot: float) -> float:
+        """Less after a hurried stage, or a seat would be filled at any price before a cheap cure is tried."""
+        return float(self.growth ** min(1, max(LEAST_GROWTH, moves_per_spot * STAGES / FIRST_MOVES)))
 
 
 def small_regime(rng: random.Random) -> Regime:
     """Hot, and with prices that swing, so that the roster wanders among quite different plans."""
-    hottest, hardening = _between(rng, 0.15, 0.9), _between(rng, 1.3, 2)
-    return Regime(hottest, 0.04, hardening, hardening**-0.17, 0.9, rng.choice([0, 0, 0.6]))
+    first_temperature, growth = _between(rng, 0.15, 0.9), _between(rng, 1.3, 2)
+    return Regime(first_temperature, 0.04, growth, growth**-0.17, 0.9, rng.choice([0, 0, 0.6]))
 
 
 class Episode(NamedTuple):
@@ -76,17 +82,22 @@ class Episode(NamedTuple):
 
     size: int
     moves: int
-    hottest: float
-    coldest: float
+    first_temperature: float
+    last_temperature: float
     first_penalty: float
     last_penalty: float
 
 
 def short_episode(rng: random.Random, seat: float) -> Episode:
     size = _between(rng, 8, 60)
-    hottest, penalty = _between(rng, 0.015, 0.25), _between(rng, 0.12, 1.5)
+    first_temperature, penalty = _between(rng, 0.015, 0.25), _between(rng, 0.12, 1.5)
     return Episode(
-        int(size), int(size * _between(rng, 50, 160)), seat * hottest, seat * 0.005, seat * penalty, seat * 3
+        int(size),
+        int(size * _between(rng, 50, 160)),
+        seat * first_temperature,
+        seat * 0.005,
+        seat * penalty,
+        seat * 3,
     )
 
 
@@ -96,14 +107,17 @@ def whole_episode(rng: random.Random, seat: float, seats: int) -> Episode:
     Every other one prices an open seat near a cancellation, and so tries which flights to give up.
     """
     if rng.random() < 0.5:
-        hottest, penalty = seat * _between(rng, 0.1, 0.5), seat * _between(rng, 0.1, 0.8)
+        first_temperature, penalty = seat * _between(rng, 0.1, 0.5), seat * _between(rng, 0.1, 0.8)
     else:
-        hottest, penalty = seat * seats * _between(rng, 0.15, 1), seat * seats * _between(rng, 0.3, 1)
+        first_temperature, penalty = (
+            seat * seats * _between(rng, 0.15, 1),
+            seat * seats * _between(rng, 0.3, 1),
+        )
     return Episode(
         SMALL_LEGS,
         WHOLE_MOVES,
-        hottest,
-        hottest / _between(rng, 2, 20),
+        first_temperature,
+        first_temperature / _between(rng, 2, 20),
         penalty,
         max(2 * seat, 1.5 * penalty),
     )

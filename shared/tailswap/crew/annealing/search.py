@@ -18,7 +18,7 @@ from tailswap.crew.annealing.arrays import Journal, Roster, new_journal
 from tailswap.crew.annealing.columns import group_of, rerouted, shared_out
 from tailswap.crew.annealing.cooling import Cooling
 from tailswap.crew.annealing.crossover import parts
-from tailswap.crew.annealing.episode import GAIN, blame, graft, overwrite, run_episode, run_moves
+from tailswap.crew.annealing.episode import GAIN, graft, overwrite, run_episode, run_moves, share_cost
 from tailswap.crew.annealing.pricing import price_all
 from tailswap.crew.annealing.shortest_paths import cheapest_pairings, new_paths
 from tailswap.crew.annealing.translation import Translation
@@ -63,9 +63,10 @@ def repaired(translation: Translation, search: Search, fresh: Collection[str]) -
     if not _suits_cooling(translation, spots := cooling.spots + len(translation.illegal)):
         return translation.draft
     due = max(schedule.WHOLE_MOVES, spots * schedule.FIRST_MOVES)
+    mending = cooling.search
     if _affordable(cooling.search) > due:
         cooling.search = cooling.search.part(1 - POLISHING_SHARE)
-    cooling.run(_moves_in(cooling.search, due, LAST_COOLING), schedule.Regime())
+    cooling.run(_moves_in(cooling.search, due, LAST_COOLING), schedule.Regime(), mending)
     return translation.drafted(roster)
 
 
@@ -335,7 +336,7 @@ class _Annealer:
         """Soft rules count as the rulebook prices them, not as the kernels do."""
         best, translation, book = self.best, self.translation, self.translation.book
         gain = best.totals["cost"][0] - roster.totals["cost"][0]
-        if gain < GAIN or roster.legs["trouble"].any():
+        if gain < GAIN or roster.legs["violation"].any():
             return False
         for unit in translation.changed_members(best, roster):
             breaches = translation.breaches(roster, unit)
@@ -358,6 +359,6 @@ class _Annealer:
         """Work out where the next episodes should be centred."""
         self.since, self.weights = time.monotonic(), np.zeros(len(self.best.legs))
         self.dry = 0
-        blame(*self.model, self.best, self.weights)
+        share_cost(*self.model, self.best, self.weights)
         odds = np.sqrt(np.clip(self.weights, 0, None))
         self.odds, self.spots = np.cumsum(odds), int(np.count_nonzero(odds))

@@ -39,7 +39,7 @@ def settle(
 ) -> bool:
     """Retime the queued legs, `first` before the others, and price what changed. On False, undo.
 
-    It gives up once there is no hope that cost, and trouble at its `penalty`, rise by less than `allowed`.
+    It gives up once there is no hope that cost, and violation at its `penalty`, rise by less than `allowed`.
     """
     marks, offered, slots = journal.marks[0], 0, False
     for entry in range(marks.legs):
@@ -75,7 +75,7 @@ def settle(
         if state.time != before:
             rise += _price_at(network, leg, state.time) - _price_at(network, leg, before)
             if state.time < before:
-                rise -= penalty * _trouble_aboard(roster, leg)
+                rise -= penalty * _violation_aboard(roster, leg)
             if not _pass_on(roster, journal, leg):
                 return False
         if rise > allowed and rise - _hope(network, roster, journal, penalty) > allowed:
@@ -89,21 +89,21 @@ def _price_at(network: Network, leg: int, time: int) -> float:
 
 
 @hidden_inline_kernel
-def _trouble_aboard(roster: Roster, leg: int) -> float:
-    trouble = 0.0
+def _violation_aboard(roster: Roster, leg: int) -> float:
+    violation = 0.0
     for seat in range(roster.legs[leg].riders):
-        trouble += roster.units[plain(roster.riders[leg, seat])].trouble
-    return trouble
+        violation += roster.units[plain(roster.riders[leg, seat])].violation
+    return violation
 
 
 @hidden_inline_kernel
 def _least_rise(network: Network, crews: Crews, roster: Roster, journal: Journal, penalty: float) -> float:
     """Return what a move adds at the old times, if the units that it reroutes then break no limit."""
     marks, totals = journal.marks[0], roster.totals[0]
-    rise = totals.cost - marks.cost + penalty * (totals.trouble - marks.trouble)
+    rise = totals.cost - marks.cost + penalty * (totals.violation - marks.violation)
     for entry in range(marks.units):
         unit = journal.logs[SAVED_UNIT, entry]
-        rise -= roster.units[unit].cost + penalty * roster.units[unit].trouble
+        rise -= roster.units[unit].cost + penalty * roster.units[unit].violation
         if unit >= len(network.tails):
             rise += pairing_cost(network, crews, roster, unit)
             continue
@@ -122,7 +122,7 @@ def _hope(network: Network, roster: Roster, journal: Journal, penalty: float) ->
         flight, time = network.legs[leg], roster.legs[leg].time
         if time > flight.earliest:
             hope += KNOCK_ON * (_price_at(network, leg, time) - network.price[flight.cell])
-            hope += penalty * _trouble_aboard(roster, leg)
+            hope += penalty * _violation_aboard(roster, leg)
     return hope
 
 

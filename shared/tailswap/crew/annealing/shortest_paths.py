@@ -226,5 +226,5 @@ def _total(
             earned + (paths.prices[plain(entry)] if entry >= 0 else 0.0),
             paths.labels[number].parent,
         )
-    legal = price_unit(network, crews, roster, journal, unit) and roster.units[unit].trouble == 0
+    legal = price_unit(network, crews, roster, journal, unit) and roster.units[unit].violation == 0
     return roster.units[unit].cost - earned if legal else BARRED

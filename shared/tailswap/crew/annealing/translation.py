@@ -12,7 +12,7 @@ from tailswap.crew.annealing.arrays import Crews, Roster
 from tailswap.crew.boarding import boarded
 from tailswap.crew.conflicts import intended_crew
 from tailswap.crew.draft import Draft
-from tailswap.model import NEVER, CrewLeg, CrewMember, DisruptionKind, Leg, Plan, Role
+from tailswap.model import NEVER, CrewLeg, CrewMember, Leg, Plan, Role
 from tailswap.model.clock import MINUTES_PER_DAY
 from tailswap.rules.crew import Breach, Step
 from tailswap.rules.crew.envelope import Page, Report, envelope_of, limits_on
@@ -46,7 +46,7 @@ class Translation:
             np.array([self._table(page) for page in self._tables], np.int32),
             np.array(list(map(tuple, self._reports)), arrays.REPORT),
             self._clocks(),
-            np.full((len(units), arrays.LESSONS, 2), NONE, np.int32),
+            np.full((len(units), arrays.TABU_LENGTH, 2), NONE, np.int32),
             np.array(self._outs, np.int32).reshape(-1, 2),
             self._rostered(),
             self._announced(),
@@ -144,8 +144,8 @@ class Translation:
         kept = route_of(best, unit) if best else []
         kept = [each for each in kept if each >= 0]
         if leg in tried and not (leg in kept and kept.index(leg) >= tried.index(leg)):
-            lessons = self.crews.refused[unit]
-            lessons[1:], lessons[0] = lessons[:-1].copy(), (leg, tried.index(leg))
+            tabu = self.crews.refused[unit]
+            tabu[1:], tabu[0] = tabu[:-1].copy(), (leg, tried.index(leg))
 
     def _leg(self, roster: Roster, number: int) -> Leg:
         flight, (time, _, tail) = self.problem.flights[number], roster.legs[number].item()[:3]
@@ -179,9 +179,7 @@ class Translation:
         first_report = len(self._reports)
         self._reports += limits.reports
         first_out = len(self._outs)
-        self._outs += sorted(
-            (out.start, out.end) for out in scenario.reported(DisruptionKind.CREW_OUT, member.id)
-        )
+        self._outs += [(out.start, out.end) for out in book.absences.get(member.id, ())]
         return {
             "rank": self.ranks.get(member.rank, NONE),
             "station": self._station(station),
@@ -246,9 +244,10 @@ class Translation:
 
     def _rostered(self) -> Array:
         rostered = [[tail] for tail in self.network.legs["tail"].tolist()]
-        for crew, flight in sorted(self.scenario.rosters):
+        for crew, flight in self.scenario.rosters:
             if flight in self.problem.leg_number and crew in self.unit_number:
                 rostered[self.problem.leg_number[flight]].append(self.unit_number[crew])
+        rostered = [[tail, *sorted(members)] for tail, *members in rostered]
         return _padded(rostered, max(map(len, rostered)))
 
     def _lists(self, units: Array) -> tuple[Array, Array, Array]:

@@ -19,9 +19,11 @@ def judge_crew(scenario: Scenario, plan: Plan, verdict: Verdict) -> None:
         for breach in breaches:
             if breach.rule not in book.soft:
                 verdict.fault(breach.rule, crew, f"on {breach.flight}, {breach.message}")
-        verdict.charge("soft_crew_rules", book.soft_cost(breaches))
+        if breaches:
+            verdict.charge("soft_crew_rules", book.soft_cost(breaches))
         for kind, amount in book.costs(member, steps).items():
-            verdict.charge(kind, amount)
+            if amount:
+                verdict.charge(kind, amount)
 
 
 def wrong_complements(
@@ -44,7 +46,7 @@ def wrong_complements(
 def _judge_seats(scenario: Scenario, plan: Plan, verdict: Verdict) -> None:
     facts = set(scenario.flown_crew)
     for seat in plan.crew:
-        if seat in facts:
+        if facts and seat in facts:
             continue
         if seat.crew not in scenario.crew:
             verdict.fault("crew_unknown", seat.crew, "is not in the scenario")
@@ -52,5 +54,5 @@ def _judge_seats(scenario: Scenario, plan: Plan, verdict: Verdict) -> None:
             verdict.fault("crew_not_flown", seat.crew, f"is on {seat.flight}, which is not flown")
         elif seat.flight in scenario.flown:
             verdict.fault("past", seat.crew, f"was not aboard {seat.flight} to {seat.role}")
-    for seat in sorted(facts.difference(plan.crew), key=lambda seat: (seat.crew, seat.flight)):
+    for seat in sorted(facts and facts.difference(plan.crew), key=lambda seat: (seat.crew, seat.flight)):
         verdict.fault("past", seat.crew, f"was aboard {seat.flight}")

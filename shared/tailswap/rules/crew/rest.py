@@ -48,7 +48,9 @@ def weekly_rest(duty: Duty) -> Breach | None:
         span, longest = "168 h", longest_break(duty.earlier, duty.begins - WEEK, duty.begins)
     else:
         worked = [*duty.earlier, PastDuty(duty.begins, duty.release)]
-        days = range(local_day(duty.zone, duty.begins), local_day(duty.zone, duty.release - 1) + 1)
+        # In a plan that events have overtaken, a leg still to come may land before one that has left.
+        last = max(duty.begins, duty.release - 1)
+        days = range(local_day(duty.zone, duty.begins), local_day(duty.zone, last) + 1)
         weeks = ((moment(duty.zone, day - 6, 0), moment(duty.zone, day + 1, 0)) for day in days)
         span, longest = "7 calendar days", min(longest_break(worked, *week) for week in weeks)
     if (short := scheme.weekly_rest - longest) <= 0:

@@ -4,10 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
+from operator import attrgetter
 
 from tailswap.model import CrewLeg, CrewMember, DisruptionKind, Flight, InputError, Leg, Role, Scenario
 from tailswap.model.clock import spoken
 from tailswap.rules.crew.body_clock import Geography
+from tailswap.rules.crew.carry_over import carried_over
 from tailswap.rules.crew.cumulative import positioning
 from tailswap.rules.crew.duty import Breach, Duty, DutyRule, Step
 from tailswap.rules.crew.limits import LIMITS
@@ -16,22 +18,23 @@ from tailswap.rules.crew.schemes import Scheme, scheme_of
 from tailswap.rules.crew.settings import settings_problems
 from tailswap.rules.crew.timeline import Timeline
 
+_DEPARTURE = attrgetter("leg.departure")
 _latest: "Rulebook | None" = None
 
 
 def rulebook_of(scenario: Scenario) -> "Rulebook":
-    """Return a scenario's rulebook. The latest is kept, with what it has worked out about each member."""
+    """Return a scenario's rulebook. The latest is kept, and the next takes over what still holds of it."""
     global _latest
     book = _latest
     if book is None or book.scenario is not scenario:
-        book = _latest = Rulebook(scenario)
+        book = _latest = Rulebook(scenario, book)
     return book
 
 
 class Rulebook:
     """A scenario's crew rules. Steps on legs that have left are facts, and break none."""
 
-    def __init__(self, scenario: Scenario) -> None:
+    def __init__(self, scenario: Scenario, before: "Rulebook | None" = None) -> None:
         self.scenario, rules = scenario, scenario.crew_rules
         if problems := settings_problems(rules):
             raise InputError(*problems)
@@ -39,21 +42,28 @@ class Rulebook:
         self.schemes: dict[str, Scheme] = {rank: scheme_of(rules, rank) for rank in ranks}
         self.soft = rules.soft
         self.rules: dict[str, DutyRule] = LIMITS | {name: own_rule(name) for name in rules.own_rules}
+        self.absences = {
+            report.target: sorted(scenario.reported(report.kind, report.target), key=attrgetter("start"))
+            for report in scenario.disruptions
+            if report.kind == DisruptionKind.CREW_OUT
+        }
+        """Of each member who has reported out, the earliest first."""
         self._timelines: dict[str, Timeline] = {}
-        self._judged: dict[str, tuple[CrewMember, Sequence[Step], Sequence[Breach]]] = {}
-        """Each member's pairing as last judged. From one plan to the next, most are the same."""
+        if before and before.rules == self.rules:
+            # A copy, since another thread may be adding to them.
+            self._timelines = carried_over(before._timelines.copy(), before.scenario, scenario)
 
     def pairings(self, legs: Mapping[str, Leg], crew: Iterable[CrewLeg]) -> dict[str, list[Step]]:
         """Return every member's steps in order, those that have left first. Unknown legs are left out."""
-        pairings: dict[str, list[Step]] = defaultdict(list)
+        pairings: dict[str, list[Step]] = {name: [] for name in self.scenario.crew}
+        operate, flown = Role.OPERATE, self.scenario.flown
         for seat in crew:
-            if leg := legs.get(seat.flight):
-                pairings[seat.crew].append(Step(leg, seat.role == Role.OPERATE))
-        flown = self.scenario.flown
-        return {
-            crew: sorted(pairings[crew], key=lambda step: (step.leg.flight not in flown, step.leg.departure))
-            for crew in self.scenario.crew
-        }
+            if (leg := legs.get(seat.flight)) and seat.crew in pairings:
+                pairings[seat.crew].append(Step(leg, seat.role == operate))
+        order = (lambda step: (step.leg.flight not in flown, step.leg.departure)) if flown else _DEPARTURE
+        for steps in pairings.values():
+            steps.sort(key=order)
+        return pairings
 
     def connection(self, member: CrewMember, before: Leg, after: Leg) -> int:
         return 0 if before.tail == after.tail else self.schemes[member.rank].connection
@@ -65,7 +75,7 @@ class Rulebook:
     def step_breaches(self, member: CrewMember, steps: Sequence[Step]) -> Iterator[Breach]:
         """Yield what keeps a member from being aboard a leg, or from operating it. None of it can be soft."""
         before = None
-        outs = self.scenario.reported(DisruptionKind.CREW_OUT, member.id)
+        outs = self.absences.get(member.id)
         for leg, operates in steps:
             if leg.flight not in self.scenario.flown:
                 station = before.destination if before else member.station
@@ -74,7 +84,7 @@ class Rulebook:
                 if (early := member.available_from - leg.departure) > 0:
                     message = f"is not available until {spoken(member.available_from)}, {early} min too late"
                     yield Breach(leg.flight, early, message, rule="crew_available")
-                if any(out.covers(leg.departure) for out in outs):
+                if outs and any(out.covers(leg.departure) for out in outs):
                     yield Breach(leg.flight, 0, "is reported out", rule="crew_out")
                 if (
                     before
@@ -91,16 +101,16 @@ class Rulebook:
         flown, breaches = self.scenario.flown, []
         if not steps or steps[-1].leg.flight in flown:
             return []
-        known = self._judged.get(member.id)
-        if known and known[0] is member and known[1] == steps:
-            return list(known[2])
-        for duty in self.timeline(member).periods(steps):
+        timeline = self.timeline(member)
+        if (known := timeline.judged)[0] == steps:
+            return list(known[1])
+        for duty in timeline.periods(steps):
             found = self.breaches_of(duty) if duty.operated and duty.operated[-1].flight not in flown else []
             last = duty.steps[-1]
             if not (last.operates or last.leg.flight in flown or any(b.rule == "cumulative" for b in found)):
                 found += [replace(breach, rule="cumulative") for breach in [positioning(duty)] if breach]
             breaches += found
-        self._judged[member.id] = member, list(steps), tuple(breaches)
+        timeline.judged = list(steps), tuple(breaches)
         return breaches
 
     def breaches_of(self, duty: Duty) -> list[Breach]:
@@ -155,5 +165,4 @@ class Rulebook:
         }
 
     def stranding_cost(self, member: CrewMember) -> float:
-        out = self.scenario.reported(DisruptionKind.CREW_OUT, member.id)
-        return 0 if out else self.scenario.costs.crew_stranded
+        return 0 if member.id in self.absences else self.scenario.costs.crew_stranded

@@ -4,7 +4,7 @@ Time that has passed is fact. A member whose report is past, or too near to put 
 and stays so until `now` unless the duty was due to end sooner or a release is stated.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Sequence, Set
 from dataclasses import replace
 from itertools import pairwise
 
@@ -17,7 +17,7 @@ from tailswap.rules.crew.allowance import (
     table_limit,
 )
 from tailswap.rules.crew.body_clock import BodyClock, Geography
-from tailswap.rules.crew.duty import Duty, Reading, Step
+from tailswap.rules.crew.duty import Breach, Duty, Reading, Step
 from tailswap.rules.crew.local_time import time_of_day
 from tailswap.rules.crew.reports import Told, told_duties
 from tailswap.rules.crew.rest import rest_earned, rest_needed
@@ -27,7 +27,10 @@ _STANDBY = {StandbyPlace.HOME: DutyKind.HOME_STANDBY, StandbyPlace.AIRPORT: Duty
 
 
 class Timeline:
-    """One member's history and reports, on which any pairing can be laid."""
+    """One member's history and reports, on which any pairing can be laid.
+
+    It may outlive its scenario: whatever it reads there, `carry_over.py` must compare.
+    """
 
     def __init__(
         self, scenario: Scenario, member: CrewMember, world: Geography, roster: Sequence[Flight]
@@ -38,6 +41,21 @@ class Timeline:
         self._rostered = {flight.id: flight.arrival for flight in roster}
         self._clocks: list[tuple[PastDuty, BodyClock]] = []
         self._last: tuple[Sequence[Step], Sequence[Duty]] = [], []
+        self.judged: tuple[Sequence[Step], Sequence[Breach]] = [], ()
+        """The pairing last judged, with its breaches. From one plan to the next, most are the same."""
+
+    def moved_to(self, scenario: Scenario, member: CrewMember, changed: Set[str]) -> "Timeline":
+        """Return a copy for a scenario that differs, for this member, only in flights off their roster."""
+        timeline = object.__new__(Timeline)
+        vars(timeline).update(vars(self), scenario=scenario, member=member)
+        if changed and any(leg.flight in changed for leg, _ in (*timeline._last[0], *timeline.judged[0])):
+            timeline._last, timeline.judged = ([], []), ([], ())
+        return timeline
+
+    def reads_the_clock(self, now: Minute) -> bool:
+        """Tell whether the time of day may matter by `now`. It does not while all reports are far off."""
+        notice = max(self.scheme.notice, self.scheme.second_notice)
+        return bool(self.told) and self.told[0].report < now + notice
 
     def periods(self, steps: Sequence[Step]) -> Sequence[Duty]:
         """Split a pairing at its rests. A period may consist of deadheads alone."""
