@@ -1,5 +1,6 @@
 """The aircraft recovery methods by name, and the one way to run them."""
 
+from collections.abc import Sequence
 from functools import partial
 from importlib import import_module
 
@@ -10,6 +11,7 @@ from tailswap.aircraft.variants.through import with_through_flights
 from tailswap.model import InputError, LockConflictError, Plan, Scenario
 from tailswap.rules import check_aircraft
 from tailswap.rules.locks import lock_conflicts, open_locks
+from tailswap.rules.verdict import Fault
 
 # Imported on demand: OR-Tools and numba take a second to load, and `check` needs neither.
 METHODS = {
@@ -34,13 +36,22 @@ def method_named(name: str) -> Method:
 
 def recover_aircraft(scenario: Scenario, search: Search, method: str = "auto") -> Plan:
     """Return a legal plan for the aircraft alone, or raise LockConflictError naming the locks."""
-    if conflicts := lock_conflicts(scenario):
-        raise LockConflictError(*conflicts)
+    refuse_conflicts(scenario)
     solve = method_named(method)
     for wrapper in with_ground_limits, with_through_flights, with_movable_checks:
         solve = partial(wrapper, solve)
     plan = solve(scenario, search)
-    faults = check_aircraft(scenario, plan).faults
+    refuse_faults(scenario, check_aircraft(scenario, plan).faults, method)
+    return plan
+
+
+def refuse_conflicts(scenario: Scenario) -> None:
+    if conflicts := lock_conflicts(scenario):
+        raise LockConflictError(*conflicts)
+
+
+def refuse_faults(scenario: Scenario, faults: Sequence[Fault], method: str) -> None:
+    """A search may fail to keep a lock or a mandatory check. Any other fault is a bug."""
     if any(fault.rule not in ("lock", "check") for fault in faults):
         raise RuntimeError(f"method '{method}' made an illegal plan, which is a bug: {faults[0]}")
     if missed := [fault for fault in faults if fault.rule == "check"]:
@@ -53,4 +64,3 @@ def recover_aircraft(scenario: Scenario, search: Search, method: str = "auto") -
         raise LockConflictError(
             *(f"no plan was found that flies {fault.subject} under {listed}: lift one" for fault in faults)
         )
-    return plan

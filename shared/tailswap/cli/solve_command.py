@@ -14,9 +14,9 @@ from tailswap.aircraft.methods import METHODS
 from tailswap.cli.scenario_options import reads_scenario
 from tailswap.cli.searching import STARTING, Workers, attended, check_writable
 from tailswap.formats.plan_file import write_plan
-from tailswap.model import InputError, Plan, Scenario
 from tailswap.formats.roadef.instance import TELLING_FILES, is_instance
 from tailswap.formats.roadef.writer import write_solution
+from tailswap.model import InputError, Plan, Scenario
 from tailswap.recovery import recover
 from tailswap.recovery.alternatives import Alternative
 from tailswap.recovery.alternatives import alternatives as find_alternatives
@@ -47,7 +47,9 @@ def command(
     export: Annotated[Path | None, typer.Option(help="Write the plan as a .csv or .xlsx table.")] = None,
     roadef_out: Annotated[
         Path | None,
-        typer.Option(metavar="FOLDER", help="For an instance of the ROADEF 2009 challenge: write its solution."),
+        typer.Option(
+            metavar="FOLDER", help="For an instance of the ROADEF 2009 challenge: write its solution."
+        ),
     ] = None,
 ) -> None:
     """Find the cheapest legal plan for a disrupted day. Ctrl-C gives the best plan so far."""
@@ -102,7 +104,9 @@ def command(
 
 def _check_solution_folder(source: Path, folder: Path) -> None:
     if not is_instance(source):
-        raise InputError(f"--roadef-out: {source} is no instance of the challenge, with {', '.join(TELLING_FILES)}")
+        raise InputError(
+            f"--roadef-out: {source} is no instance of the challenge, with {', '.join(TELLING_FILES)}"
+        )
     check_writable("--roadef-out", folder / "sol_rotations.csv" if folder.exists() else folder)
 
 

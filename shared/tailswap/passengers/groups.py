@@ -78,6 +78,17 @@ class Demand:
         self.groups: list[Group] = []
         self._settle(list(self._groups(announced, change_price)))
 
+    def downgrade(self, room: Room) -> float:
+        """Return the price for each passenger too many in a cabin's room: that of going one cabin down."""
+        cabins = self.bookings.cabins
+        return cabins.downgrade(cabins.haul(self.plan.legs[room[0]]), room[1], room[1] + 1)
+
+    @property
+    def downgrades_add_up(self) -> bool:
+        """Whether those prices are the judge's. With a table, or cabins by flight, they are estimates."""
+        rules, itineraries = self.scenario.passenger_rules, self.scenario.itineraries.values()
+        return not self.whole or not (rules.downgrades or any(each.cabins for each in itineraries))
+
     def option(self, group: Group, trip: Trip | None) -> Option | None:
         """Return a trip, or with None not being carried, as an option: None if the rules forbid it."""
         party, terms = group.party, group.party.terms

@@ -53,10 +53,12 @@ class RebookingProgram:
         solution = run(self.solver, clock)
         if solution is None or not solution.optimal:
             return None
-        duals, prices, downgrade = solution.duals.tolist(), {}, self.demand.scenario.costs.passenger_downgrade
+        duals, prices = solution.duals.tolist(), {}
         for room, row in self._rooms.items():
             if (price := -duals[row.index()]) > FRACTION:
-                prices[room] = price if room[1] == self.demand.whole else min(price, downgrade)
+                prices[room] = (
+                    price if room[1] == self.demand.whole else min(price, self.demand.downgrade(room))
+                )
         return Relaxed(solution.values, prices)
 
     def rounded_down(self, values: Array) -> Allocation:
@@ -88,5 +90,5 @@ class RebookingProgram:
         if (row := self._rooms.get(room)) is None:
             row = self._rooms[room] = self.solver.Constraint(-self.solver.infinity(), self.demand.room[room])
             if room[1] < self.demand.whole:
-                row.SetCoefficient(self._column(self.demand.scenario.costs.passenger_downgrade), -1)
+                row.SetCoefficient(self._column(self.demand.downgrade(room)), -1)
         return row

@@ -13,6 +13,8 @@ from tailswap.passengers.groups import TIE_BREAK, Allocation, Demand, Group, Opt
 from tailswap.passengers.program import RebookingProgram, Relaxed
 from tailswap.passengers.seating import journeys_of
 from tailswap.passengers.trips import TripSearch
+from tailswap.rules import Verdict
+from tailswap.rules.passengers.judge import judge_passengers
 
 RELAXATION_SHARE = 0.8
 """Of the time; the rest is for making the passengers whole numbers."""
@@ -79,6 +81,9 @@ def rebook(
         penalties = sum(option.penalty * count for _, option, count in best)
         bound = checked_bound(round(max(0, settled + bound - penalties), 2), cost)
     journeys = journeys_of(demand, demand.settled + best)
+    if not demand.downgrades_add_up:
+        judge_passengers(scenario, replace(plan, passengers=journeys), verdict := Verdict())
+        return Rebooking(journeys, verdict.cost, None, prices)
     return Rebooking(journeys, cost, bound if demand.groups else cost, prices)
 
 
@@ -97,8 +102,8 @@ def _left(demand: Demand, allocation: Allocation) -> dict[Room, int]:
 
 def _cost(demand: Demand, allocation: Allocation) -> float:
     """Return what the open groups cost, with everybody's downgrades."""
-    over = sum(-left for left in _left(demand, allocation).values() if left < 0) if demand.whole else 0
-    downgrades = over * demand.scenario.costs.passenger_downgrade
+    rooms = _left(demand, allocation).items() if demand.whole else ()
+    downgrades = sum(-left * demand.downgrade(room) for room, left in rooms if left < 0)
     return downgrades + sum(option.cost * count for _, option, count in allocation)
 
 
@@ -122,7 +127,8 @@ def _at_the_desk(demand: Demand, search: TripSearch, options: Options, start: Al
                 left[room] -= count
 
     for group in waiting:
-        if group.penalty:
+        booked = demand.bookings.booked[group.party]
+        if group.penalty or (booked and options[group][0].trip is booked):
             board(group, options[group][0])
     for rounds_left in range(DESK_ROUNDS, 0, -1):
         if not (queue := list(+waiting)):

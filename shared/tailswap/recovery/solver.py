@@ -3,6 +3,7 @@
 import math
 from functools import partial
 
+from tailswap.aircraft.core.restrictions import Turns, limiting_checks
 from tailswap.aircraft.cores import usable_cores
 from tailswap.aircraft.method import Search
 from tailswap.aircraft.methods import recover_aircraft
@@ -47,19 +48,47 @@ def warm_up(scenario: Scenario, method: str = "auto") -> None:
         from tailswap.recovery.joint import warm_up as warm_up_crew
 
         warm_up_crew()
+    elif method == "auto" and is_annealed(scenario):
+        from tailswap.recovery.annealing.search import warm_up as warm_up_annealing
+
+        warm_up_annealing()
+
+
+def is_annealed(scenario: Scenario) -> bool:
+    """Tell whether a plan may do, or must heed, something that the aircraft's network does not see whole."""
+    costs, planes = scenario.costs, scenario.aircraft.values()
+    if scenario.crew:
+        return False
+    if scenario.itineraries and (
+        costs.extra_flight is not None or any(plane.hourly_cost for plane in planes)
+    ):
+        return True
+    unseen = (
+        costs.imbalance_model
+        or costs.imbalance_seating
+        or limiting_checks(scenario)
+        or not Turns(scenario).exact
+    )
+    return bool(unseen) or (costs.adds_flights and not scenario.itineraries)
 
 
 def compile_all() -> None:
     """Fill the cache of compiled code for the default methods, as an installation should."""
     from tailswap.aircraft.warming import warm_up_method
     from tailswap.recovery import joint
+    from tailswap.recovery.annealing import search as annealing
 
     warm_up_method("auto")
     joint.warm_up()
+    annealing.warm_up()
 
 
 def recover(scenario: Scenario, search: Search, method: str = "auto", crew_method: str = "auto") -> Plan:
     """Like `solve`, for callers that start from a plan, follow the progress or stop the search."""
+    if method == crew_method == "auto" and is_annealed(scenario):
+        from tailswap.recovery.annealing.search import recover_by_annealing
+
+        return explain(scenario, recover_by_annealing(scenario, search))
     fly = partial(recover_flights, method=method, crew_method=crew_method)
     if not scenario.itineraries:
         return explain(scenario, fly(scenario, search))

@@ -136,7 +136,9 @@ class Instance:
             return Config(
                 _moment(first, opens),
                 _moment(last, closes),
-                *(_rates(line, 3) for line in (delay, outbound, inbound)),  # type: ignore[arg-type]
+                _rates(delay, 3),
+                _rates(outbound, 3),
+                _rates(inbound, 3),
                 _rates(downgrade, 4),
                 *([_amount(text) for text in _exactly(line, 3)] for line in (positions, weights)),
             )
@@ -172,7 +174,9 @@ class Instance:
         _known(self.routes, (origin, destination), f"{origin}-{destination}", "dist.csv")
         if _clock(lands) <= _clock(leaves):
             raise ValueError(f"flight {number} does not land after it leaves")
-        return Timetabled(_whole(number), origin, destination, _clock(leaves), _clock(lands), _whole(previous))
+        return Timetabled(
+            _whole(number), origin, destination, _clock(leaves), _clock(lands), _whole(previous)
+        )
 
     def _rotation(self, fields: list[str]) -> tuple[str, Rotation]:
         number, date, tail = _exactly(fields, 3)
@@ -192,7 +196,13 @@ class Instance:
     def _position(self, fields: list[str]) -> list[tuple[str, str, str, tuple[int, ...], int]]:
         airport, wanted = self._airport(fields[0]), [field for field in fields[1:] if field != "#"]
         return [
-            (airport, _known(self._families, model, model, "aircraft.csv"), model, _seats(seats), _whole(count))
+            (
+                airport,
+                _known(self._families, model, model, "aircraft.csv"),
+                model,
+                _seats(seats),
+                _whole(count),
+            )
             for model, seats, count in _in_groups(wanted, 3)
         ]
 
@@ -202,7 +212,11 @@ class Instance:
 
     def _outage(self, fields: list[str]) -> tuple[str, Minute, Minute]:
         tail, first, opens, last, closes = _exactly(fields, 5)
-        return _known(self.planes, tail, tail, "aircraft.csv").tail, _moment(first, opens), _moment(last, closes)
+        return (
+            _known(self.planes, tail, tail, "aircraft.csv").tail,
+            _moment(first, opens),
+            _moment(last, closes),
+        )
 
     def _cut(self, fields: list[str]) -> Limit:
         airport, first, opens, last, closes, out, back = _exactly(fields, 7)
@@ -282,7 +296,9 @@ def _compact(midnight: Minute) -> str:
 def _clock(text: str) -> int:
     time, _, days = text.partition("+")
     hours, _, minutes = time.partition(":")
-    if not (hours.isdigit() and minutes.isdigit() and int(hours) <= 24 and int(minutes) < 60 and len(days) < 3):
+    if not (
+        hours.isdigit() and minutes.isdigit() and int(hours) <= 24 and int(minutes) < 60 and len(days) < 3
+    ):
         raise ValueError(f"{text!r} is not a time such as 06:30 or 01:15+1")
     return _whole(days or "0") * MINUTES_PER_DAY + 60 * int(hours) + int(minutes)
 

@@ -76,7 +76,9 @@ def read_instance(folder: Path) -> Scenario:
             if minutes and ends[0] != ends[1]
         ),
         end_positions=tuple(
-            EndPosition(airport, family, count, model, Aircraft("", family, airport, 0, **_cabins(seats)).seating)
+            EndPosition(
+                airport, family, count, model, Aircraft("", family, airport, 0, **_cabins(seats)).seating
+            )
             for airport, family, model, seats, count in instance.positions
             if count
         )
@@ -88,11 +90,16 @@ def read_instance(folder: Path) -> Scenario:
 
 def _flights(instance: Instance) -> dict[str, Flight]:
     flights, before = {}, dict[str, str]()
-    for name, (row, midnight, tail) in sorted(instance.rotations.items(), key=lambda r: r[1][1] + r[1][0].leaves):
+    for name, (row, midnight, tail) in sorted(
+        instance.rotations.items(), key=lambda r: r[1][1] + r[1][0].leaves
+    ):
         firsts = (flight_id(row.previous, day) for day in (midnight, midnight - MINUTES_PER_DAY))
         first = next((each for each in firsts if each in flights), before.get(tail)) if row.previous else None
         times = midnight + row.leaves, midnight + row.lands
-        flights[name], before[tail] = Flight(name, row.origin, row.destination, *times, tail, through_from=first), name
+        flights[name], before[tail] = (
+            Flight(name, row.origin, row.destination, *times, tail, through_from=first),
+            name,
+        )
     return flights
 
 
@@ -119,7 +126,9 @@ def _cabins(seats: tuple[int, ...]) -> dict:
     return {"seats": first + business + economy, "first_seats": first, "business_seats": business}
 
 
-def _aircraft(instance: Instance, flights: Mapping[str, Flight], fixed: Mapping[str, Leg]) -> dict[str, Aircraft]:
+def _aircraft(
+    instance: Instance, flights: Mapping[str, Flight], fixed: Mapping[str, Leg]
+) -> dict[str, Aircraft]:
     later = {(f.origin, f.destination) for f in flights.values() if f.through_from}
     own, bound = defaultdict(list), defaultdict(set)
     for flight in flights.values():
@@ -161,8 +170,10 @@ def _delays(instance: Instance) -> Iterator[Disruption]:
             yield Disruption(DisruptionKind.FLIGHT_DELAY, name, minutes=minutes)
 
 
-def _outages(instance: Instance, flights: Mapping[str, Flight], fixed: Mapping[str, Leg]) -> Iterator[Disruption]:
-    """No flight may overlap an outage, and the checker bars those dated on its first day even after its end."""
+def _outages(
+    instance: Instance, flights: Mapping[str, Flight], fixed: Mapping[str, Leg]
+) -> Iterator[Disruption]:
+    """No flight may overlap an outage. The checker also bars later ones dated on its first day."""
     for tail, start, end in instance.outages:
         plane, day = instance.planes[tail], start - start % MINUTES_PER_DAY
         dated = [
@@ -188,12 +199,17 @@ def _cuts(instance: Instance) -> tuple[list[Disruption], dict[str, list[int]]]:
     rates, raised = [], defaultdict(list)
     rows = sorted(hourly.items())
     for (airport, hour), limits in rows:
-        if any(ours > theirs for ours, theirs in zip(limits, usual.get((airport, hour % 24), limits), strict=True)):
+        if any(
+            ours > theirs
+            for ours, theirs in zip(limits, usual.get((airport, hour % 24), limits), strict=True)
+        ):
             raised[airport].append(hour)
-    for (airport, _, limits), run in groupby(enumerate(rows), lambda n: (n[1][0][0], n[1][0][1] - n[0], n[1][1])):
+    for (airport, _, limits), run in groupby(
+        enumerate(rows), lambda n: (n[1][0][0], n[1][0][1] - n[0], n[1][1])
+    ):
         hours = [row[0][1] for _, row in run]
         span = 60 * hours[0], 60 * hours[-1] + 60
-        rates.append(Disruption(DisruptionKind.AIRPORT_RATE, airport, *span, 0, *limits))  # type: ignore[arg-type]
+        rates.append(Disruption(DisruptionKind.AIRPORT_RATE, airport, *span, 0, *limits))
     return rates, raised
 
 

@@ -18,7 +18,9 @@ def write_solution(source: Path, scenario: Scenario, plan: Plan, folder: Path) -
     """Write a plan of the instance in `source`. An added flight gets an unused number, and its own date."""
     instance = Instance(source)
     names = {name: (row.flight.number, row.midnight) for name, row in instance.rotations.items()}
-    added = sorted((leg for leg in plan.legs.values() if leg.flight not in names), key=lambda leg: leg.departure)
+    added = sorted(
+        (leg for leg in plan.legs.values() if leg.flight not in names), key=lambda leg: leg.departure
+    )
     for number, leg in zip(count(max(instance.timetable, default=0) + 1), added):
         names[leg.flight] = number, leg.departure - leg.departure % MINUTES_PER_DAY
     files = {

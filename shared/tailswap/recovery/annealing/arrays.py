@@ -91,7 +91,9 @@ GROUP = _record(("party", "i4"), ("count", "i4"), ("size", "i4"), ("next", "i4")
 RIDE = _record(("seat", "i4"), ("next", "i4"), ("before", "i4"))
 SHIFT = _record(("party", "i4"), ("source", "i4"), ("target", "i4"), ("count", "i4"), ("cost", "f8"))
 """People who went from one group to another. NONE is not being carried. `cost` is the source's before."""
-LABEL = _record(("cost", "f8"), ("time", "i4"), ("seat", "i4"), ("parent", "i4"), ("next", "i4"), ("flights", "i4"))
+LABEL = _record(
+    ("cost", "f8"), ("time", "i4"), ("seat", "i4"), ("parent", "i4"), ("next", "i4"), ("flights", "i4")
+)
 STOP = _record(("cost", "f8"), ("label", "i4"), ("due", "i4"), ("pending", "i4"))
 """A station in a search for a trip: the cheapest label that is ready, and those that will be, by time."""
 SEEKER = _record(

@@ -33,6 +33,8 @@ CANVASSED_LEGS = 4
 """Of the legs that a move opens, so many are offered to all who seek a better trip."""
 FEEDING_MINUTES, ONWARD_MINUTES = 600, 900
 """They may reach such a leg by one flight this long before it, and go on by one this long after."""
+OVERBOOKED = 20
+"""A cabin that may be overbooked is taken to have room for so many more."""
 WAITING_PRICE = 0.1
 """For each minute, in choosing among those flights."""
 
@@ -67,7 +69,7 @@ def seats_due(day: Day, leg: int, rank: int) -> int:
 
 @hidden_kernel
 def _displace(day: Day, group: int, count: int, regained: float) -> None:
-    """Queue a party to be rebooked, and take so many off their trip. They are expected to cost as much again."""
+    """Queue a party, and take so many off their trip. Rebooking should win that back, and `regained`."""
     state, number = day.state[0], day.groups[group].party
     party, place = day.parties[number], state.displaced
     if party.queued == state.move:
@@ -135,7 +137,9 @@ def _note_access(day: Day, access: Any, leg: int, time: int, wait: int) -> None:
     for seat in range(leg * ranks, (leg + 1) * ranks):
         if day.seats[seat].seats:
             more = seat_price(day.seats[seat], 1)
-            free += max(0, day.seats[seat].free) + 20 * (day.seats[seat].stiffness < day.state[0].hard)
+            free += max(0, day.seats[seat].free) + OVERBOOKED * (
+                day.seats[seat].stiffness < day.state[0].hard
+            )
             price = more if day.seats[seat].stiffness < day.state[0].hard else min(price, more)
     if price + WAITING_PRICE * wait < access.score:
         access.price, access.score, access.time, access.free = price, price + WAITING_PRICE * wait, time, free
@@ -188,7 +192,7 @@ def _canvass(day: Day, leg: int) -> None:
     """Add the claims of the seekers who would gain most on a leg, for as many as it has seats."""
     state, room = day.state[0], 0
     for seat in range(leg * state.ranks, (leg + 1) * state.ranks):
-        room += max(0, day.seats[seat].free) + 20 * (day.seats[seat].stiffness < state.hard)
+        room += max(0, day.seats[seat].free) + OVERBOOKED * (day.seats[seat].stiffness < state.hard)
     if not room:
         return
     _find_access(day, leg)
@@ -205,7 +209,9 @@ def _canvass(day: Day, leg: int) -> None:
                 price = there.price + onward.price + party.fee + lateness(day, party, onward.time)
                 if price < seeker.price and onward.time <= party.latest:
                     price += cheapest_seat(day, party, leg, NONE)[1]
-                    _claim(day, seeker.party, min(seeker.people, there.free, onward.free), seeker.price - price)
+                    _claim(
+                        day, seeker.party, min(seeker.people, there.free, onward.free), seeker.price - price
+                    )
     while first < state.claims and room > 0:
         _sort_first(day.claims, first, state.claims)
         day.claims[first].people = min(room, day.claims[first].people)
@@ -236,7 +242,11 @@ def _change(day: Day, place: int) -> tuple[bool, bool, bool]:
         refitted |= seats != was.seats
         roomier |= seats > was.seats and (was.free <= 0 < was.seats or was.dual > 0)
     flown = day.legs[leg].on != NONE
-    return flown != (saved.on != NONE) or (flown and day.legs[leg].departure != saved.departure), refitted, roomier
+    return (
+        flown != (saved.on != NONE) or (flown and day.legs[leg].departure != saved.departure),
+        refitted,
+        roomier,
+    )
 
 
 @hidden_kernel
@@ -260,7 +270,7 @@ def _gather_claims(day: Day) -> None:
 
 @hidden_kernel
 def board(day: Day, limit: float) -> bool:
-    """Rebook for the legs that a move has changed. Tell whether it costs at most `limit`, as soon as that is plain."""
+    """Rebook for a move, and tell whether it costs at most `limit`. Give up once that looks unlikely."""
     state = day.state[0]
     if state.cost - limit > state.hard:
         return False

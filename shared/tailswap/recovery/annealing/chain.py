@@ -1,5 +1,6 @@
 """One run of the annealing: a day's arrays, and the steps that the schedule takes on them."""
 
+from copy import copy
 from dataclasses import replace
 
 import numpy as np
@@ -12,16 +13,19 @@ from tailswap.recovery.annealing.fleet import Fleet
 from tailswap.recovery.annealing.travellers import Travellers, empty_legs
 
 HARD = 100
-"""Overbooking is ruled out by a stiffness of so many times the dearest passenger or flight."""
+"""Overbooking is ruled out by a stiffness of so many times the dearest passenger."""
+PLAN_FIELDS = "legs", "tails", "missing", "seats", "parties", "groups", "rides"
 
 
 class Chain:
-    def __init__(self, fleet: Fleet, travellers: Travellers, plan: Plan, seed: int) -> None:
-        self.fleet, self.travellers, self.start = fleet, travellers, plan
+    def __init__(self, fleet: Fleet, travellers: Travellers, seed: int) -> None:
+        self.fleet, self.travellers, plan = fleet, travellers, fleet.start
         self.rng, costs = np.random.default_rng(seed), fleet.scenario.costs
-        flying, state = fleet.arrays(plan), np.zeros(1, STATE)
+        flying, state = fleet.arrays(), np.zeros(1, STATE)
         hard = HARD * (1e3 + float(travellers.records["not_carried"].max(initial=0)))
-        added = sum(name not in fleet.scenario.flights for name in plan.legs.keys() - fleet.scenario.flown.keys())
+        added = sum(
+            name not in fleet.scenario.flights for name in plan.legs.keys() - fleet.scenario.flown.keys()
+        )
         for name, value in {
             "dice": self.rng.integers(2**63),
             "first": fleet.first,
@@ -67,16 +71,40 @@ class Chain:
         return int(np.maximum(0, -self.day.seats["free"]).sum())
 
     @property
-    def cost(self) -> float:
-        """As the search counts it, without the price of seats and of the past."""
+    def flying_cost(self) -> float:
+        """As the network counts it: with the steering, and without the past."""
         day = self.day
-        missing = np.maximum.accumulate(day.missing).sum(axis=(1, 2))
-        flying = day.tails["cost"].sum() + day.legs["cancel"][day.legs["on"] == NONE].sum() + missing @ day.stand_ins
-        return float(flying + day.groups["count"] @ day.groups["cost"] + day.parties["waiting"] @ day.parties["not_carried"])
+        imbalance = np.maximum.accumulate(day.missing).sum(axis=(1, 2)) @ day.stand_ins
+        return float(day.tails["cost"].sum() + day.legs["cancel"][day.legs["on"] == NONE].sum() + imbalance)
+
+    @property
+    def cost(self) -> float:
+        """With the passengers who have yet to fly, and without the price of their seats."""
+        groups, parties = self.day.groups, self.day.parties
+        return self.flying_cost + float(
+            groups["count"] @ groups["cost"] + parties["waiting"] @ parties["not_carried"]
+        )
+
+    @property
+    def sunk_cost(self) -> float:
+        return self.fleet.problem.sunk_cost + self.travellers.settled_cost
+
+    def copy(self) -> "Chain":
+        """Return the present state, to make a plan of later."""
+        other = copy(self)
+        other.day = self.day._replace(**{name: getattr(self.day, name).copy() for name in PLAN_FIELDS})
+        return other
 
     def plan(self) -> Plan:
         """Return the flights and journeys as they stand, unpriced. Nobody may be overbooked."""
         scenario, numbered = self.fleet.scenario, self.fleet.flown(self.day, empty_legs(self.day))
         legs = {**scenario.flown, **{leg.flight: leg for leg in numbered.values()}}
         journeys = self.travellers.journeys(self.day, numbered)
-        return replace(self.start, legs=legs, cancelled=frozenset(scenario.flights.keys() - legs.keys()), passengers=journeys, reasons={}, bound=None)
+        return replace(
+            self.fleet.start,
+            legs=legs,
+            cancelled=frozenset(scenario.flights.keys() - legs.keys()),
+            passengers=journeys,
+            reasons={},
+            bound=None,
+        )

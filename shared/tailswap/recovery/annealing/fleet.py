@@ -11,7 +11,7 @@ from tailswap.aircraft.core.network import BARRED, NONE, Array
 from tailswap.aircraft.core.problem import Problem
 from tailswap.aircraft.core.timetable import Airports
 from tailswap.model import NEVER, Aircraft, Leg, Plan, routes_of
-from tailswap.model.clock import to_datetime
+from tailswap.model.clock import MINUTES_PER_DAY, to_datetime
 from tailswap.model.plan import EXTRA_PREFIX, is_extra
 from tailswap.recovery.annealing.arrays import CHECK, EDIT, ITEM, LEAVING, LEG, MOST_TAILS, SLOT, TAIL, Day
 from tailswap.rules.end_positions import stand_in_prices
@@ -31,11 +31,14 @@ def starts_of(keys: Array, size: int) -> Array:
 class Fleet:
     """What never changes. `problem` must be relaxed, and have no ferries."""
 
-    def __init__(self, problem: Problem, more_stations: set[str]) -> None:
+    def __init__(self, problem: Problem, plan: Plan, more_stations: set[str], crowded: set[str]) -> None:
+        """`plan` is a legal one to start from. No flight is added at a `crowded` station."""
+        self.start = plan
         self.problem, self.scenario, self.network = problem, problem.scenario, problem.network
         scenario, legs = self.scenario, self.network.legs
         if scenario.costs.adds_flights:
-            more_stations = more_stations | {station for route in scenario.routes for station in route}
+            ends = [*scenario.routes, *((leg.origin, leg.destination) for leg in plan.legs.values())]
+            more_stations = more_stations | {station for route in ends for station in route}
         self.stations = [*problem.stations, *sorted(more_stations.difference(problem.stations))]
         self.number = {station: number for number, station in enumerate(self.stations)}
         self.hauls = [None, *sorted({route.haul for route in scenario.flight_times if route.haul})]
@@ -44,12 +47,22 @@ class Fleet:
         self.longest = int(max(self.blocks.max(initial=0), legs["block"].max(initial=0)))
         self.first = scenario.now
         last = int((np.maximum(legs["latest"], legs["earliest"]) + legs["block"]).max(initial=self.first))
-        last += scenario.costs.adds_flights * (2 * self.longest + scenario.max_delay_minutes)
+        last = max([last, *(leg.arrival for leg in plan.legs.values())])
+        if scenario.costs.adds_flights:
+            last = max(
+                [last, *(check.end for check in scenario.maintenance if check.start < last + MINUTES_PER_DAY)]
+            )
+            last += 2 * self.longest + scenario.max_delay_minutes
         self.last = max(self.first, min(last, int(self.network.tails["until"].max(initial=0))))
         self.tails, adding = self._tails()
+        barred = [self.number[station] for station in crowded & self.number.keys()]
+        self.blocks[barred] = self.blocks[:, barred] = NEVER
         order = np.lexsort((legs["earliest"], legs["origin"]))
         leaving = np.zeros(len(legs), LEAVING)
-        leaving["leg"], leaving["destination"], leaving["earliest"] = order, *(legs[name][order] for name in ("destination", "earliest"))
+        leaving["leg"], leaving["destination"], leaving["earliest"] = (
+            order,
+            *(legs[name][order] for name in ("destination", "earliest")),
+        )
         no_fleet, no_model, no_seating = stand_in_prices(scenario.costs)
         self.tables = {
             "profiles": self.network.profiles,
@@ -65,9 +78,9 @@ class Fleet:
         }
         self._slots, (self._lacking, self._missing) = self._airports(), self._ends()
 
-    def arrays(self, plan: Plan) -> dict[str, Any]:
-        """Return the fields of a day that concern aircraft, with the routes of a legal plan."""
-        scenario, numbers = self.scenario, self.problem.leg_number
+    def arrays(self) -> dict[str, Any]:
+        """Return the fields of a day that concern aircraft, with the routes of the starting plan."""
+        scenario, numbers, plan = self.scenario, self.problem.leg_number, self.start
         ahead = [leg for leg in plan.legs.values() if leg.flight not in scenario.flown]
         added = [leg for leg in ahead if leg.flight not in numbers]
         spare = (len(added) + len(numbers) + SPARE_LEGS) * scenario.costs.adds_flights
@@ -100,8 +113,16 @@ class Fleet:
         }
 
     def flown(self, day: Day, empty: Array) -> dict[int, Leg]:
-        """Return a day's legs by number. An extra flight that is `empty` is a ferry, if that costs no more."""
-        costs, legs, taken = self.scenario.costs, {}, set(self.scenario.flown) | set(self.scenario.flights)
+        """Return a day's legs by number. An extra flight that is `empty` is a ferry, if that costs no more.
+
+        An added flight that leaves as in the starting plan keeps its name.
+        """
+        known = {
+            (leg.origin, leg.destination, leg.departure, is_extra(name)): name
+            for name, leg in self.start.legs.items()
+            if name not in self.scenario.flights and name not in self.scenario.flown
+        }
+        costs, legs, taken = self.scenario.costs, {}, {*self.start.legs, *self.scenario.flights}
         ferries_first = costs.ferry is not None and costs.ferry <= (costs.extra_flight or 0)
         fields = ["on", "origin", "destination", "departure", "block", "carries"]
         for number, (on, origin, destination, time, block, carries) in enumerate(day.legs[fields].tolist()):
@@ -113,7 +134,9 @@ class Fleet:
             else:
                 ferry = not carries or (ferries_first and empty[number])
                 stem = f"ferry-{tail}-" if ferry else EXTRA_PREFIX
-                name = _unused(f"{stem}{ends[0]}-{ends[1]}-{to_datetime(time):%d%H%M}", taken)
+                name = known.pop((*ends, time, not ferry), "") or _unused(
+                    f"{stem}{ends[0]}-{ends[1]}-{to_datetime(time):%d%H%M}", taken
+                )
             legs[number] = Leg(name, tail, *ends, time, time + block)
         return legs
 
@@ -122,10 +145,13 @@ class Fleet:
         blocks, hauls = np.zeros((size, size), np.int32), np.zeros((size, size), np.int16)
         for route in scenario.flight_times:
             if route.origin in self.number and route.destination in self.number:
-                hauls[self.number[route.origin], self.number[route.destination]] = self.hauls.index(route.haul)
+                hauls[self.number[route.origin], self.number[route.destination]] = self.hauls.index(
+                    route.haul
+                )
         if scenario.costs.adds_flights:
             times = FerryTimes(scenario)
-            blocks.flat = [a != b and times.between(a, b) or 0 for a, b in product(self.stations, repeat=2)]
+            pairs = product(self.stations, repeat=2)
+            blocks[:] = np.reshape([(times.between(a, b) or 0) * (a != b) for a, b in pairs], blocks.shape)
         return blocks, hauls
 
     def _legs(self, spare: int) -> Array:
@@ -149,11 +175,15 @@ class Fleet:
         for name in self.network.tails.dtype.names or ():
             tails[name] = self.network.tails[name]
         tails["turn"] = [plane.turn_minutes for plane in self.planes]
-        tails["transit"] = [p.turn_minutes if p.transit_minutes is None else p.transit_minutes for p in self.planes]
+        tails["transit"] = [
+            p.turn_minutes if p.transit_minutes is None else p.transit_minutes for p in self.planes
+        ]
         tails["surface"] = [plane.surface for plane in self.planes]
         if self.scenario.costs.adds_flights:
             tails["kind"] = [
-                kinds.setdefault((p.hourly_cost, p.range_minutes, p.barred, p.barred_routes, p.surface), len(kinds))
+                kinds.setdefault(
+                    (p.hourly_cost, p.range_minutes, p.barred, p.barred_routes, p.surface), len(kinds)
+                )
                 for p in self.planes
             ]
         examples = np.unique(tails["kind"], return_index=True)[1].tolist()
@@ -162,7 +192,9 @@ class Fleet:
     def _adding(self, plane: Aircraft) -> Array:
         blocks, places = np.unique(self.blocks, return_inverse=True)
         reach = 0 if plane.surface else NEVER if plane.range_minutes is None else plane.range_minutes
-        costs = [operating_cost(self.scenario, plane, b) if 0 < b <= reach else BARRED for b in blocks.tolist()]
+        costs = [
+            operating_cost(self.scenario, plane, b) if 0 < b <= reach else BARRED for b in blocks.tolist()
+        ]
         table, number = np.array(costs, float)[places].reshape(self.blocks.shape), self.number
         barred = [number[station] for station in plane.barred if station in number]
         table[barred], table[:, barred] = BARRED, BARRED

@@ -15,7 +15,7 @@ from tailswap.recovery.annealing.dice import below, chance
 from tailswap.recovery.annealing.journal import drop, move_ends, occupy, release, touch
 from tailswap.recovery.annealing.trips import first_from, unpack
 
-_scheduled_cost = hidden_inline_kernel(assignment_costs.assign_cost)
+_scheduled_cost: Any = hidden_inline_kernel(assignment_costs.assign_cost)
 
 SCHEDULED_FIRST = 0.9
 """How often a gap is bridged by a cancelled flight, if there is one, and not by an added one."""
@@ -48,7 +48,11 @@ def route_cost(day: Day, tail: int, route: Any, length: int) -> float:
         for step in range(length):
             flight = day.legs[route[step]]
             if flight.departure < check.end:
-                station, arrived, flown = flight.destination, flight.departure + flight.block, flown + flight.block
+                station, arrived, flown = (
+                    flight.destination,
+                    flight.departure + flight.block,
+                    flown + flight.block,
+                )
         if station != check.station or arrived > check.start or flown > check.flying:
             cost += check.cost
     return cost
@@ -56,7 +60,7 @@ def route_cost(day: Day, tail: int, route: Any, length: int) -> float:
 
 @hidden_kernel
 def edit_of(day: Day, tail: int) -> int:
-    """Begin a list of items for a tail, and return its number. Return NONE if it has one, or there is no room."""
+    """Begin a list of items for a tail, and return its number; NONE if it has one, or there is no room."""
     state = day.state[0]
     for place in range(state.edits):
         if day.edits[place].tail == tail:
@@ -135,9 +139,9 @@ def _first_departure(day: Day, tail: int, flight: Any, arrived: int, time: int, 
             runway = 2 * flight.destination + 1 if landing else 2 * flight.origin
             for layer in range(day.slot_at.shape[2] if later == time else 0):
                 slot = day.slot_at[runway, time + landing * flight.block - state.first, layer]
-                if slot != NONE and day.slots[slot].room <= 0:
-                    if not (state.evictions > 0 and _evict(day, runway, layer, slot)):
-                        later = max(later, day.slots[slot].end - landing * flight.block)
+                full = slot != NONE and day.slots[slot].room <= 0
+                if full and not (state.evictions > 0 and _evict(day, runway, layer, slot)):
+                    later = max(later, day.slots[slot].end - landing * flight.block)
         if later == time:
             return time
         time = later
@@ -163,7 +167,11 @@ def _append(day: Day, edit: int, leg: int, wish: int, deadline: int) -> bool:
     latest = min(flight.latest, deadline, min(plane.until, day.state[0].last) - flight.block)
     ready = arrived + (min(turn, flight.ground) if flight.before == last else turn)
     time = max(ready, min(wish, latest), flight.earliest)
-    if record.length == day.drafts.shape[1] or time > latest or (flight.link != last and flight.link_cost >= BARRED):
+    if (
+        record.length == day.drafts.shape[1]
+        or time > latest
+        or (flight.link != last and flight.link_cost >= BARRED)
+    ):
         return False
     if flight.on != record.tail and cost_on(day, record.tail, leg) >= BARRED:
         return False
@@ -193,9 +201,9 @@ def _cancelled_flight(day: Day, tail: int, origin: int, destination: int, ready:
         if entry.destination != destination:
             continue
         flight = day.legs[entry.leg]
-        if flight.on == NONE and flight.latest >= ready and abs(flight.earliest - wish) < nearest:
-            if cost_on(day, tail, entry.leg) < BARRED:
-                found, nearest = entry.leg, abs(flight.earliest - wish)
+        nearer = flight.on == NONE and flight.latest >= ready and abs(flight.earliest - wish) < nearest
+        if nearer and cost_on(day, tail, entry.leg) < BARRED:
+            found, nearest = entry.leg, abs(flight.earliest - wish)
     return found
 
 
@@ -221,7 +229,9 @@ def _bridge(day: Day, edit: int, destination: int, wish: int, lands_by: int) -> 
     addable = state.spare > 0 and day.adding[day.tails[tail].kind, origin, destination] < BARRED
     if not addable or chance(day) < SCHEDULED_FIRST:
         leg = _cancelled_flight(day, tail, origin, destination, ready, max(ready, wish))
-        if leg != NONE and _append(day, edit, leg, wish * (chance(day) < 0.5), lands_by - day.legs[leg].block):
+        if leg != NONE and _append(
+            day, edit, leg, wish * (chance(day) < 0.5), lands_by - day.legs[leg].block
+        ):
             return True
     if not addable or ready + day.blocks[origin, destination] > lands_by:
         return False
@@ -230,7 +240,9 @@ def _bridge(day: Day, edit: int, destination: int, wish: int, lands_by: int) -> 
     deadline = lands_by - day.legs[leg].block
     if _append(day, edit, leg, wish, deadline):
         return True
-    return wish > ready and _append(day, edit, leg, ready + below(day, 2) * below(day, wish - ready), deadline)
+    return wish > ready and _append(
+        day, edit, leg, ready + below(day, 2) * below(day, wish - ready), deadline
+    )
 
 
 @hidden_kernel

@@ -72,7 +72,11 @@ def _leg_near(day: Day, origin: int, destination: int, time: int, fleet: int, ot
             _, leaves, lands, leg = unpack(day, day.departures[place])
             if _fits(origin, leaves) and _fits(destination, lands):
                 flight = day.legs[leg]
-                if flight.on != other_than and not flight.surface and _fits(fleet, day.tails[flight.on].fleet):
+                if (
+                    flight.on != other_than
+                    and not flight.surface
+                    and _fits(fleet, day.tails[flight.on].fleet)
+                ):
                     seen += 1
                     found = leg if below(day, seen) == 0 else found
         reach *= 4
@@ -147,7 +151,11 @@ def _cancelled_near(day: Day, station: int, ready: int, leaves: int) -> int:
 @hidden_kernel
 def _add_errand(day: Day, edit: int, station: int, onward: int, ready: int, leaves: int) -> int:
     """Add a flight from a station that may be worth making, and return where it goes."""
-    kind, wish, state = below(day, 4), ready + below(day, min(FAR_MINUTES, max(1, leaves - ready))), day.state[0]
+    kind, wish, state = (
+        below(day, 4),
+        ready + below(day, min(FAR_MINUTES, max(1, leaves - ready))),
+        day.state[0],
+    )
     first, end = day.seeker_starts[station], day.seeker_starts[station + 1]
     destination = station
     if kind == 0 and first < end:
@@ -225,7 +233,10 @@ def serve(day: Day) -> bool:
     leg = _leg_near(day, origin, NONE, time + NEAR_MINUTES, NONE, NONE) if kind == 0 else NONE
     if leg != NONE:
         flight = day.legs[leg]
-        origin, time = flight.destination, flight.departure + flight.block + day.connection[flight.destination]
+        origin, time = (
+            flight.destination,
+            flight.departure + flight.block + day.connection[flight.destination],
+        )
     leg = _leg_near(day, NONE, destination, time + 2 * NEAR_MINUTES, NONE, NONE) if kind == 1 else NONE
     if leg != NONE:
         destination = day.legs[leg].origin
@@ -246,9 +257,9 @@ def reinstate(day: Day) -> bool:
     for _ in range(8 * TRIES * (day.state[0].scheduled > 0)):
         drawn = below(day, day.state[0].scheduled)
         flight = day.legs[drawn]
-        if flight.on == NONE and flight.earliest <= flight.latest:
-            if leg == NONE or flight.cancel > 10 * day.legs[leg].cancel + day.state[0].notable:
-                leg = drawn
+        dearer = leg == NONE or flight.cancel > 10 * day.legs[leg].cancel + day.state[0].notable
+        if dearer and flight.on == NONE and flight.earliest <= flight.latest:
+            leg = drawn
     if leg == NONE:
         return False
     flight = day.legs[leg]
@@ -332,7 +343,11 @@ def swap(day: Day) -> bool:
     """Exchange parts of the routes of two tails that are at one station."""
     one, first = _any_step(day)
     ready, leaves = _stay(day, one, first)
-    time = leaves if first < day.tails[one].length and chance(day) < 0.5 else ready + mostly_small(day, leaves - ready)
+    time = (
+        leaves
+        if first < day.tails[one].length and chance(day) < 0.5
+        else ready + mostly_small(day, leaves - ready)
+    )
     other, second = _step_near(day, _station_at(day, one, first), time, _partners(day, one), one)
     if other != NONE:
         _exchange(day, one, first, other, second, 0, 0)
@@ -380,7 +395,10 @@ def _retime(day: Day, leg: int, wish: int) -> None:
     add_legs(day, edit, tail, 0, day.tails[tail].length)
     first, end = step, step + 1
     if sooner > 0:
-        first, end = max(0, step - mostly_small(day, 4)), min(day.tails[tail].length, end + mostly_small(day, 6))
+        first, end = (
+            max(0, step - mostly_small(day, 4)),
+            min(day.tails[tail].length, end + mostly_small(day, 6)),
+        )
     for item in range(first, end):
         day.items[edit, item].wish -= sooner
         release(day, day.items[edit, item].leg)

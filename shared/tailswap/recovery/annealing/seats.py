@@ -1,9 +1,9 @@
 """Who sits where, and what that costs.
 
 Seats are held to their number by an augmented Lagrangian. A cabin with `x` passengers too many adds
-`(max(0, dual + stiffness * x)**2 - dual**2) / (2 * stiffness)` to the cost. So a move may overbook a flight at
-a rising price, which stands for those who would give way, and earns the dual for a seat that others would
-take. With no dual and a `hard` stiffness, this is the plain limit.
+`(max(0, dual + stiffness * x)**2 - dual**2) / (2 * stiffness)` to the cost. So a move may overbook a flight
+at a rising price, which stands for those who would give way, and earns the dual for a seat that others
+would take. With no dual and a `hard` stiffness, this is the plain limit.
 """
 
 from typing import Any
@@ -26,7 +26,7 @@ def crowding(seat: Any) -> float:
 
 @hidden_kernel
 def open_group(day: Day, number: int, cost: float) -> int:
-    """Return a party's group in the seats of `day.trip`, which may be new and empty, or NONE if there is no room."""
+    """Return a party's group in the seats of `day.trip`, perhaps a new one; NONE if there is no room."""
     state, party = day.state[0], day.parties[number]
     group = party.group
     while group != NONE:
@@ -140,7 +140,7 @@ def end_shifts(day: Day, keep: int) -> None:
 
 @hidden_kernel
 def price_in(day: Day, number: int, group: int, more: int, beside: int) -> float:
-    """Return the cost of the last of so many more in a group, without the seats that it shares with another."""
+    """Return the cost of the last of so many more in a group, but for the seats shared with another."""
     if group == NONE:
         return day.parties[number].not_carried
     price = day.groups[group].cost

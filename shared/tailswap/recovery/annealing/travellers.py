@@ -46,11 +46,20 @@ class Travellers:
         self.ranks = len(cabins.ladder)
         self.settled: list[Journey] = []
         """Those who need no further flight."""
+        self.settled_cost = 0.0
         self.parties: list[Party] = []
         for party, booked in self.bookings.booked.items():
             if party.arrived or (booked and not booked.flights):
-                steps = booked.steps if booked and not party.arrived else party.taken
-                self.settled.append(Journey(party.terms.itinerary.id, party.count, steps))
+                trip, terms = (
+                    booked if booked and not party.arrived else self.bookings.trip(party, ()),
+                    party.terms,
+                )
+                arrival = trip.earliest + trip.trail
+                carried = arrival <= terms.latest or party.arrived
+                self.settled.append(Journey(terms.itinerary.id, party.count, trip.steps * carried))
+                self.settled_cost += party.count * (
+                    trip.fee(terms) + terms.lateness(arrival) if carried else terms.not_carried
+                )
             else:
                 self.parties.append(party)
         self.parties.sort(key=lambda party: (number[party.station], self._ready(party)))
@@ -59,21 +68,29 @@ class Travellers:
         self._prices: list[list[float]] = []
         self._known: dict[tuple[Any, ...], list[float]] = {}
         self.records = np.array([self._party(party) for party in self.parties], PARTY)
-        booked = np.array(self._booked, BOOKED)
-        owners = np.repeat(np.arange(len(self.parties), dtype=np.int32), self.records["end_booked"] - self.records["first_booked"])
-        order, ranks = np.argsort(booked["leg"], kind="stable"), range(self.ranks)
+        rows = np.array(self._booked, BOOKED)
+        owners = np.repeat(
+            np.arange(len(self.parties), dtype=np.int32),
+            self.records["end_booked"] - self.records["first_booked"],
+        )
+        order, ranks = np.argsort(rows["leg"], kind="stable"), range(self.ranks)
         links = sorted(scenario.ground_links, key=lambda link: number[link.origin])
         self.tables = {
-            "cabins": np.minimum([cabins.seats[tail] for tail in scenario.aircraft], MOST_SEATS).astype(np.int32),
-            "downgrades": np.array([[[cabins.downgrade(haul, a, b) for b in ranks] for a in ranks] for haul in fleet.hauls], float),
+            "cabins": np.minimum([cabins.seats[tail] for tail in scenario.aircraft], MOST_SEATS).astype(
+                np.int32
+            ),
+            "downgrades": np.array(
+                [[[cabins.downgrade(haul, a, b) for b in ranks] for a in ranks] for haul in fleet.hauls],
+                float,
+            ),
             "connection": np.array([rules.connection_at(station) for station in fleet.stations], np.int32),
             "links": np.array([(number[link.destination], link.minutes, link.cost) for link in links], LINK),
             "link_starts": starts_of(np.array([number[link.origin] for link in links]), len(number)),
             "steps": np.array(self._steps, STEP),
-            "booked": booked,
+            "booked": rows,
             "booked_prices": np.array(self._prices, float).reshape(-1, self.ranks),
             "bookers": owners[order],
-            "booker_starts": starts_of(booked["leg"][order], len(fleet.problem.flights)),
+            "booker_starts": starts_of(rows["leg"][order], len(fleet.problem.flights)),
         }
 
     def arrays(self, legs: int, hard: float) -> dict[str, Any]:
@@ -100,12 +117,15 @@ class Travellers:
         }
 
     def journeys(self, day: Day, legs: Mapping[int, Leg]) -> tuple[Journey, ...]:
+        counts: Counter[tuple[str, tuple[str, ...], tuple[Cabin, ...]]]
         counts = Counter({(each.itinerary, each.flights, ()): each.count for each in self.settled})
         for party, waiting in zip(self.parties, day.parties["waiting"].tolist(), strict=True):
             counts[party.terms.itinerary.id, (), ()] += waiting
         used = np.flatnonzero(day.groups["count"])
         rides = day.rides["seat"].reshape(-1, MOST_FLIGHTS)[used].tolist()
-        for (number, count, size), seats in zip(day.groups[["party", "count", "size"]][used].tolist(), rides, strict=True):
+        for (number, count, size), seats in zip(
+            day.groups[["party", "count", "size"]][used].tolist(), rides, strict=True
+        ):
             party = self.parties[number]
             taken = [(legs[seat // self.ranks], seat % self.ranks) for seat in seats[:size]]
             counts[party.terms.itinerary.id, *self._steps_of(party, taken)] += count
@@ -113,7 +133,9 @@ class Travellers:
         listed = sorted(+counts, key=lambda key: (order[key[0]], -counts[key], key))
         return tuple([Journey(key[0], counts[key], *key[1:]) for key in listed])
 
-    def _steps_of(self, party: Party, taken: list[tuple[Leg, int]]) -> tuple[tuple[str, ...], tuple[Cabin, ...]]:
+    def _steps_of(
+        self, party: Party, taken: list[tuple[Leg, int]]
+    ) -> tuple[tuple[str, ...], tuple[Cabin, ...]]:
         cabins, station, itinerary = self.bookings.cabins, party.station, party.terms.itinerary
         steps, given = list(party.taken), {leg.flight: rank for leg, rank in taken}
         for leg, _ in taken:
@@ -125,7 +147,9 @@ class Travellers:
             steps.append(GroundLink(station, party.terms.destination, 0).id)
         if self.ranks == 1:
             return tuple(steps), ()
-        due = [self.ranks - 1 if step in self.bookings.links else cabins.due(itinerary, step) for step in steps]
+        due = [
+            self.ranks - 1 if step in self.bookings.links else cabins.due(itinerary, step) for step in steps
+        ]
         ranks = [given.get(step, rank) for step, rank in zip(steps, due, strict=True)]
         return tuple(steps), () if ranks == due else tuple([cabins.ladder[rank] for rank in ranks])
 
@@ -145,11 +169,22 @@ class Travellers:
         return (
             *(self.fleet.number[party.station], self.fleet.number[terms.destination], self._ready(party)),
             max(party.since, self.scenario.now) if party.riding is None else NEVER,
-            *(terms.due, terms.latest, 0 if rules.move_anyone else terms.due + max(1, rules.keep_within_minutes)),
+            *(
+                terms.due,
+                terms.latest,
+                0 if rules.move_anyone else terms.due + max(1, rules.keep_within_minutes),
+            ),
             *(bookings.cabins.rank[terms.itinerary.cabin], min(max(1, most), MOST_FLIGHTS)),
             *(first_step, len(self._steps), first_booked, len(self._booked)),
             *((booked.earliest, booked.trail) if booked else (0, 0)),
-            *(party.count, NONE, 0, terms.rate, terms.rebooking + sum(link.cost for link in links), terms.not_carried),
+            *(
+                party.count,
+                NONE,
+                0,
+                terms.rate,
+                terms.rebooking + sum(link.cost for link in links),
+                terms.not_carried,
+            ),
         )
 
     def _cabin_prices(self, party: Party, flight: str) -> list[float]:

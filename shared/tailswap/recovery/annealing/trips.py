@@ -54,7 +54,9 @@ def lateness(day: Day, party: Any, arrival: int) -> float:
 
 @hidden_inline_kernel
 def _downgrade(day: Day, party: Any, leg: int, row: int, rank: int) -> float:
-    return day.downgrades[day.legs[leg].haul, party.rank, rank] if row == NONE else day.booked_prices[row, rank]
+    return (
+        day.downgrades[day.legs[leg].haul, party.rank, rank] if row == NONE else day.booked_prices[row, rank]
+    )
 
 
 @hidden_inline_kernel
@@ -181,7 +183,9 @@ def _scan(day: Day, number: int, best: float) -> float:
         stops[station].cost, stops[station].due, stops[station].pending = BARRED, NEVER, NONE
     state.labels, target, hop = 0, party.destination, state.hop
     _offer(day, party.station, party.ready, party.fee, NONE, NONE)
-    for row in range(day.link_starts[party.station], day.link_starts[party.station + 1] * (party.since < NEVER)):
+    for row in range(
+        day.link_starts[party.station], day.link_starts[party.station + 1] * (party.since < NEVER)
+    ):
         link = day.links[row]
         there, cost = party.since + link.minutes, party.fee + link.fare
         if link.destination != target:
@@ -213,7 +217,9 @@ def _scan(day: Day, number: int, best: float) -> float:
             link = day.links[row]
             there, paid = arrival + link.minutes, cost + link.fare
             if link.destination != target and onward:
-                _offer(day, link.destination, there + day.connection[link.destination], paid, seat, stop.label)
+                _offer(
+                    day, link.destination, there + day.connection[link.destination], paid, seat, stop.label
+                )
             elif link.destination == target and there <= party.latest:
                 total = paid + lateness(day, party, there)
                 if total < best:
@@ -248,7 +254,7 @@ def _vacate(day: Day, group: int, count: int) -> None:
 
 @hidden_kernel
 def rebook_party(day: Day, number: int, rounds: int) -> None:
-    """Find a better trip for a party's dearest passenger, and move onto it all who gain. So up to `rounds` times."""
+    """Up to `rounds` times, find a better trip for the dearest passenger, and move all who gain by it."""
     party = day.parties[number]
     for _ in range(rounds):
         dearest, price = dearest_group(day, number)
