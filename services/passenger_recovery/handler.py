@@ -1,6 +1,6 @@
 """The handler: whenever the plan in force or a booking has changed, rebook, and send the differences.
 
-Each plan is rebooked as soon as it is crewed, so that its journeys are at hand if it is published.
+An event's plan is rebooked as soon as it is crewed, so that its journeys are at hand if it is published.
 The journeys in force are in the schedule state, so each rebooking waits until the one before is back there.
 """
 
@@ -82,8 +82,10 @@ class PassengerRecovery(Follower):
 
     def receive(self, message: Message) -> Sequence[Message]:
         if isinstance(message, PlanCrewed) and self.schedule.bookings:
-            self.inbox.add(message)
             self.patience.crewed(message.plan)
+            # Few routine plans are published and none is urgent, so they must not keep the worker busy.
+            if not message.plan.routine:
+                self.inbox.add(message)
         elif isinstance(message, Settled):
             self.patience.settled(message)
         return ()
