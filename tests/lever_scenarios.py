@@ -100,7 +100,8 @@ def through_flight(rng, scenario):
     for second, first in scenario.planned_before.items():
         if rng.random() < 0.6:
             flights[second] = replace(flights[second], through_from=first.id)
-    return _costs(replace(scenario, flights=flights), broken_through=None)
+            flights[first.id] = replace(flights[first.id], cancel_cost=rng.choice([0, 1500]))
+    return _costs(replace(scenario, flights=flights), broken_through=None, imbalance=0)
 
 
 def movable_check(rng, scenario):

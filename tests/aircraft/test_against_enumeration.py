@@ -31,7 +31,26 @@ def test_cost_and_bound_are_the_optimum(method, seed):
     assert (plan.cost, plan.bound) == (optimum, optimum)
 
 
-SEEDS = range(6)
+SEEDS = {
+    "operating_cost": (0, 1),
+    "flying_range": (0, 1),
+    "barred_route": (3, 5),
+    "strict_turns": (0, 9),
+    "own_delay_limit": (4, 5),
+    "capacity": (1, 2),
+    "short_period": (3, 20),
+    "dated_curfew": (2, 15),
+    "surface": (8, 28),
+    "end_positions": (0, 1),
+    "mandatory_check": (5, 8),
+    "through_flight": (12, 25, 28),
+    "movable_check": (0, 2),
+    "ground_limit": (3, 4),
+    "transit": (12, 28),
+    "flying_time": (2, 3),
+    "end_models": (22, 29),
+}
+"""Days on which each lever changes the optimum. Enumeration is slow, so there are few."""
 
 
 def lever_day(lever, seed):
@@ -43,7 +62,7 @@ def lever_day(lever, seed):
 
 @pytest.mark.parametrize("lever", EXACT, ids=lambda lever: lever.__name__)
 def test_cost_and_bound_are_the_optimum_with_a_lever(lever):
-    for seed in SEEDS:
+    for seed in SEEDS[lever.__name__]:
         scenario, optimum = lever_day(lever, seed)
         for method in "auto", "column-generation":
             if optimum == math.inf:
@@ -56,7 +75,7 @@ def test_cost_and_bound_are_the_optimum_with_a_lever(lever):
 
 @pytest.mark.parametrize("lever", SEARCHED, ids=lambda lever: lever.__name__)
 def test_a_search_of_variants_finds_the_optimum_and_no_false_bound(lever):
-    for seed in SEEDS:
+    for seed in SEEDS[lever.__name__]:
         scenario, optimum = lever_day(lever, seed)
         plan = recover_aircraft(scenario, Search(300))
         assert check_aircraft(scenario, plan).legal, seed
@@ -65,7 +84,7 @@ def test_a_search_of_variants_finds_the_optimum_and_no_false_bound(lever):
 
 @pytest.mark.parametrize("lever", RESTRICTED, ids=lambda lever: lever.__name__)
 def test_a_restricted_network_gives_a_legal_plan_and_no_false_bound(lever):
-    for seed in SEEDS:
+    for seed in SEEDS[lever.__name__]:
         scenario, optimum = lever_day(lever, seed)
         plan = recover_aircraft(scenario, Search(300))
         verdict = check_aircraft(scenario, plan)
