@@ -74,6 +74,9 @@ class Scenario:
             self, costs=replace(self.costs, spilled_passenger=0), itineraries={}, flown_passengers=()
         )
 
+    def without_crews(self) -> "Scenario":
+        return replace(self, crew={}, rosters=frozenset(), flown_crew=())
+
     def fleet_of(self, flight: Flight) -> str:
         return self.aircraft[flight.tail].fleet
 

@@ -48,7 +48,7 @@ def warm_up(scenario: Scenario, method: str = "auto") -> None:
         from tailswap.recovery.joint import warm_up as warm_up_crew
 
         warm_up_crew()
-    elif method == "auto" and is_annealed(scenario):
+    if method == "auto" and (is_annealed(scenario) or _has_extra_flights(scenario)):
         from tailswap.recovery.annealing.search import warm_up as warm_up_annealing
 
         warm_up_annealing()
@@ -59,9 +59,7 @@ def is_annealed(scenario: Scenario) -> bool:
     costs, planes = scenario.costs, scenario.aircraft.values()
     if scenario.crew:
         return False
-    if scenario.itineraries and (
-        costs.extra_flight is not None or any(plane.hourly_cost for plane in planes)
-    ):
+    if _has_extra_flights(scenario) or (scenario.itineraries and any(plane.hourly_cost for plane in planes)):
         return True
     unseen = (
         costs.imbalance_model
@@ -70,6 +68,10 @@ def is_annealed(scenario: Scenario) -> bool:
         or not Turns(scenario).exact
     )
     return bool(unseen) or (costs.adds_flights and not scenario.itineraries)
+
+
+def _has_extra_flights(scenario: Scenario) -> bool:
+    return bool(scenario.itineraries) and scenario.costs.extra_flight is not None
 
 
 def compile_all() -> None:
@@ -95,6 +97,10 @@ def recover(scenario: Scenario, search: Search, method: str = "auto", crew_metho
     from tailswap.recovery.connections.search import recover_with_passengers
 
     steerable = method == crew_method == "auto"
+    if steerable and _has_extra_flights(scenario):
+        from tailswap.recovery.extra_flights import recover_with_extra_flights
+
+        return explain(scenario, recover_with_extra_flights(scenario, search, fly))
     return explain(scenario, recover_with_passengers(scenario, search, fly, steerable))
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import UTC, datetime
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple, TypeVar
 
@@ -191,6 +192,9 @@ class Instance:
             raise ValueError("an itinerary is of type A or R, and has legs in cabins F, B or E")
         _amount(price)
         flights = tuple([self._flight(number, date) for number, date, _ in legs])
+        ends = [self.rotations[flight].flight for flight in flights]
+        if any(before.destination != after.origin for before, after in pairwise(ends)):
+            raise ValueError(f"itinerary {name}: its flights do not join")
         return Booking(name, kind, price, _whole(count), flights, tuple([leg[2] for leg in legs]))
 
     def _position(self, fields: list[str]) -> list[tuple[str, str, str, tuple[int, ...], int]]:

@@ -19,6 +19,8 @@ from tailswap.rules.ferries import FerryTimes
 from tailswap.rules.flights import operating_cost
 from tailswap.rules.routes import block_minutes
 
+KEPT = 1e12
+"""The price of dropping an added flight that must stay."""
 SPARE_LEGS = 64
 """Beside one for each scheduled leg, if flights may be added."""
 
@@ -32,8 +34,8 @@ class Fleet:
     """What never changes. `problem` must be relaxed, and have no ferries."""
 
     def __init__(self, problem: Problem, plan: Plan, more_stations: set[str], crowded: set[str]) -> None:
-        """`plan` is a legal one to start from. No flight is added at a `crowded` station."""
-        self.start = plan
+        """`plan` is a legal start. At a `crowded` station its added flights stay, and no more come."""
+        self.start, self.crowded = plan, crowded
         self.problem, self.scenario, self.network = problem, problem.scenario, problem.network
         scenario, legs = self.scenario, self.network.legs
         if scenario.costs.adds_flights:
@@ -90,6 +92,8 @@ class Fleet:
             record, ends = legs[numbers[leg.flight]], (self.number[leg.origin], self.number[leg.destination])
             record["origin"], record["destination"], record["haul"] = *ends, self.haul_of[ends]
             record["block"], record["carries"] = leg.arrival - leg.departure, is_extra(leg.flight)
+            if not self.crowded.isdisjoint((leg.origin, leg.destination)):
+                record["earliest"], record["latest"], record["cancel"] = leg.departure, leg.departure, KEPT
         longest = 16 + 2 * max(map(len, [*routes.values(), *scenario.rotations.values()]), default=0)
         table = np.zeros((len(tails), longest), np.int32)
         for tail, route in routes.items():

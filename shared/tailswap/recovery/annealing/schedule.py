@@ -23,8 +23,10 @@ class Parameters:
     """Of the time, at most, for the aircraft's own search, which packs slots far better than any move."""
     exact_first_share: float = 0.75
     """Likewise without passengers, where its prices are the true ones."""
-    moves_per_leg: int = 40_000
-    """The run is fitted to so many moves if they take less time than there is."""
+    moves_per_pair: int = 1500
+    """A run is fitted to so many moves for each leg and tail, if they take less time than there is."""
+    reheating: tuple[float, ...] = (1, 8, 30)
+    """While there is time for as much again, it is followed by runs that begin so many times hotter."""
     weights: Mapping[str, int] = field(default_factory=_move_weights)
     stake_share: float = 0.12
     delay_minutes: int = 20
@@ -42,10 +44,12 @@ class Parameters:
     settling_stiffness: tuple[float, float] = (0.02, 0.2)
     settling_sweeps: int = 20
     """On the last flights, passengers alone are swept so often while the stiffness rises between these."""
-    sweeping_share: float = 0.15
-    """Of the time, for sweeps, after each of which the seats' duals move."""
+    least_moves: int = 300
+    moves_per_party: float = 1 / 6
+    """So many moves are followed by a sweep, and then the seats' duals move."""
     dual_step: float = 0.7
-    moves_per_step: int = 1000
+    descent_share: float = 0.03
+    """The last moves of a run are kept only if they cost nothing."""
 
 
 class Schedule:
@@ -54,48 +58,57 @@ class Schedule:
         parties = chain.travellers.records
         self.passenger = _mean_loss(chain)
         self.temperature = _first_temperature(chain, parameters)
-        for name in "notable", "hop":
-            chain.state[name] = getattr(parameters, name) * self.temperature
+        chain.state["notable"] = parameters.notable * self.temperature
         chain.state["tie"] = 0 if chain.fleet.scenario.costs.swap else parameters.tie * self.temperature
         chain.state["faith"], chain.state["trend"] = parameters.faith, parameters.trend
         # Overbooking stands for moving others, which a scenario may not allow.
         self.soft = bool(len(parties)) and chain.fleet.scenario.passenger_rules.move_anyone
         self.sweep_seconds = 0.0
 
-    def run(self, report: Callable[[], None]) -> None:
+    def run(self, report: Callable[[], None]) -> Chain:
+        """Return the best state that any run has ended in."""
+        ends = []
+        for factor in self.parameters.reheating:
+            began = time.monotonic()
+            self._cool(factor * self.temperature, report)
+            ends.append(self.chain.copy())
+            if self.clock() < time.monotonic() - began:
+                break
+        return min(ends, key=lambda chain: chain.cost)
+
+    def _cool(self, first: float, report: Callable[[], None]) -> None:
         """Anneal until the time or the moves are spent, and leave nobody overbooked."""
         chain, parameters = self.chain, self.parameters
         kinds = np.repeat(np.arange(len(MOVES)), [parameters.weights[name] for name in MOVES])
-        most = parameters.moves_per_leg * (1 + len(chain.fleet.problem.flights)) * bool(len(chain.day.legs))
+        most = (
+            parameters.moves_per_pair
+            * max(len(chain.fleet.problem.flights), bool(len(chain.day.legs)))
+            * len(chain.day.tails)
+        )
+        temperatures = first, self.temperature / parameters.cooling
+        chain.state["hop"] = parameters.hop * self.temperature
         self._settle(parameters.settling_sweeps // 2, lambda: self.clock() > 0)
-        began, moves, swept = time.monotonic(), 0, 0.0
+        step = max(parameters.least_moves, int(parameters.moves_per_party * len(chain.day.parties)))
+        began, moves = time.monotonic(), 0
         while (left := self.clock() - self._settling_seconds()) > 0 and moves < most:
             spent = time.monotonic() - began
             done = max(moves / most, spent / (spent + left))
             if self.soft:
                 chain.set_stiffness(self.passenger * _between(parameters.stiffness, done))
-            if len(chain.day.parties) and swept < parameters.sweeping_share * spent:
-                swept += self._sweep(parameters.dual_step)
-                report()
-            else:
-                # At the very end, a descent takes what the last temperature has left.
-                chain.anneal(
-                    parameters.moves_per_step,
-                    self.temperature / parameters.cooling**done * (done < 0.97),
-                    kinds,
-                )
-                moves += parameters.moves_per_step
-        chain.state["hop"] /= 10
+            chain.anneal(step, _between(temperatures, done) * (done < 1 - parameters.descent_share), kinds)
+            moves += step
+            self._sweep(parameters.dual_step)
+            report()
+        chain.state["hop"] /= parameters.cooling
         self._settle(parameters.settling_sweeps, lambda: self.clock() > 3 * self.sweep_seconds)
         chain.harden()
 
-    def _sweep(self, dual_step: float) -> float:
+    def _sweep(self, dual_step: float) -> None:
         began = time.monotonic()
         self.chain.sweep()
         if self.soft:
             self.chain.update_duals(dual_step)
         self.sweep_seconds = time.monotonic() - began
-        return self.sweep_seconds
 
     def _settle(self, sweeps: int, in_time: Callable[[], bool]) -> None:
         """The method of multipliers, on the flights as they are."""

@@ -60,7 +60,7 @@ def warm_up() -> None:
         costs=Costs(extra_flight=1),
         itineraries={"I": Itinerary("I", ("1",), 1)},
     )
-    Schedule(chain_of(scenario, Plan({}), Search()), lambda: math.inf, Parameters(moves_per_leg=1)).run(
+    Schedule(chain_of(scenario, Plan({}), Search()), lambda: math.inf, Parameters(moves_per_pair=1)).run(
         lambda: None
     )
 
@@ -95,9 +95,8 @@ def _annealed(
             search.progress(Progress(cost + chain.sunk_cost))
 
     before = chain.copy()
-    schedule.run(report)
     found = []
-    for each in sorted((before, chain), key=lambda each: each.cost):
+    for each in sorted((before, schedule.run(report)), key=lambda each: each.cost):
         plan, score = each.plan(), each.cost
         if by_program:
             solved = rebook(scenario, plan, min(2 * rebooking, search.seconds_left), announced=told)

@@ -86,9 +86,18 @@ def aircraft_then_passengers(scenario: Scenario, search: Search, fly: Fly) -> Pl
 
 
 def recover_with_passengers(
-    scenario: Scenario, search: Search, fly: Fly, steerable: bool = True, parameters: Parameters | None = None
+    scenario: Scenario,
+    search: Search,
+    fly: Fly,
+    steerable: bool = True,
+    parameters: Parameters | None = None,
+    *,
+    proposal: Plan | None = None,
 ) -> Plan:
-    """Return the best plan found. If the solver cannot be steered, its one plan is only held and rebooked."""
+    """Return the best plan found. If the solver cannot be steered, its one plan is only held and rebooked.
+
+    With crews, a `proposal` for the aircraft takes the place of a search without them.
+    """
     parameters = parameters or Parameters()
     joint = _Joint(scenario, search, fly, parameters)
     first_share = parameters.crewed_first_share if scenario.crew else parameters.first_share
@@ -99,7 +108,7 @@ def recover_with_passengers(
     if best.score > 0:
         best = joint.report(joint.held(best))
     if steerable and scenario.crew and best.score > 0:
-        best = joint.crewed_afterwards(best)
+        best = joint.crewed_afterwards(best, proposal)
     return joint.finished(joint.improved(best) if steerable else best)
 
 
@@ -128,15 +137,20 @@ class _Joint:
         hold_for_connections(draft, self._spare)
         return self._better(solved, draft)
 
-    def crewed_afterwards(self, best: _Solved) -> _Solved:
+    def crewed_afterwards(self, best: _Solved, proposal: Plan | None) -> _Solved:
         """Plan aircraft and passengers alone, which is far quicker, and then crew that at its prices."""
         parameters = self.parameters
         if not (seconds := min(self.round_seconds, parameters.uncrewed_share * self._spare())):
             return best
         part = self._part(seconds, self.search.start, parameters.gap)
-        alone = _Joint(_without_crews(self.scenario), part, self.fly, parameters)
+        alone = _Joint(self.scenario.without_crews(), part, self.fly, parameters)
         try:
-            found = alone.improved(alone.held(alone.first(parameters.first_share * seconds, parameters.gap)))
+            if proposal:
+                found = alone._solved(proposal, self._clock)
+            else:
+                found = alone.improved(
+                    alone.held(alone.first(parameters.first_share * seconds, parameters.gap))
+                )
             alone.search = self.search
             if (prices := alone._prices(found)) is None:
                 return best
@@ -197,7 +211,12 @@ class _Joint:
             **solved.plan.reasons,
             **passenger_reasons(self.scenario, solved.plan, self._draft(solved)),
         }
-        return replace(solved.plan, reasons=reasons, cost=verdict.cost, bound=None if verdict.cost else 0)
+        return replace(
+            solved.plan,
+            reasons=reasons,
+            cost=verdict.cost,
+            bound=None if verdict.cost > self.scenario.least_cost else verdict.cost,
+        )
 
     def _clock(self) -> float:
         return self.search.seconds_left
@@ -245,7 +264,7 @@ class _Joint:
         start, seed, gap = best.plan, self.rng.randrange(2**30), self.parameters.gap
         if priced.crew and afresh:
             alone, brief = (
-                _without_crews(priced),
+                priced.without_crews(),
                 seconds / self.parameters.crew_factor,
             )
             start = self.fly(alone, replace(self._part(brief, start, gap), steering=steering, seed=seed))
@@ -321,7 +340,3 @@ class _Joint:
                 prices[flight.id] = pricing.of(flight)
             solved.prices = prices
         return solved.prices
-
-
-def _without_crews(scenario: Scenario) -> Scenario:
-    return replace(scenario, crew={}, rosters=frozenset(), flown_crew=())
