@@ -162,5 +162,6 @@ def _routes(scenario, tail, route):
         leg = Leg(flight.id, tail, flight.origin, flight.destination, departure, departure + flight.block)
         longer = route | {flight.id: leg}
         faults = check_aircraft(scenario, _plan(scenario, longer)).faults
-        if not any(fault.subject in longer for fault in faults):
+        # A limit on the ground may yet be kept, by leaving again.
+        if not any(fault.subject in longer and fault.rule != "ground_limit" for fault in faults):
             yield from _routes(scenario, tail, longer)

@@ -20,6 +20,7 @@ from tailswap.recovery.horizon import Holds, Window, held_and_steered, window_en
 from tailswap.recovery.joint import Feedback, plan_aircraft
 from tailswap.recovery.reasons import explain
 from tailswap.recovery.steadiness import Announced, without_small_advances
+from tailswap.rules.judge import unkept_checks
 from tailswap.rules.locks import lock_conflicts
 from tailswap.streaming.service_settings import ServiceSettings, service_settings
 
@@ -28,6 +29,8 @@ BOUND_GRACE, LEAST_BOUND_SECONDS = 1.0, 0.1
 HURRIED_GRACE = 0.25
 """Less if a first round has made a marked gain, and an earlier bound is there to go on from: its plan is
 wanted at once, and the next round bounds it."""
+NARROW_SHARE = 0.5
+"""Of the time, for a window that may have to be widened to a check beyond it."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -150,7 +153,7 @@ def _plan_with_bound(
         finally:
             done.set()
             searching.set()
-    sound = _keeps_locks(request.scenario, plan)
+    sound = _keeps_locks(request.scenario, plan) and not unkept_checks(request.scenario, plan)
     return replace(plan, bound=checked_bound(bound.result(), plan.cost) if sound else None)
 
 
@@ -173,6 +176,14 @@ def _in_window(scenario: Scenario, search: Search, request: Request) -> Plan:
     if request.thorough:
         end = window_end(scenario, request.announced.plan, request.start, end)
     window = Window(scenario, end)
+    plan = _for_window(window, search.part(NARROW_SHARE) if window.binding else search, request)
+    while wider := window.widened(plan, extended := window.extended(plan)):
+        window, plan = wider, _for_window(wider, search, request)
+    return extended
+
+
+def _for_window(window: Window, search: Search, request: Request) -> Plan:
+    settings = request.settings
     problem = window.problem(targets=settings.position_targets)
     feedback = Feedback(**dict(request.advice)) if request.advice else None
     try:
@@ -180,4 +191,4 @@ def _in_window(scenario: Scenario, search: Search, request: Request) -> Plan:
     except UnsupportedRuleError:
         # Some methods cannot be steered. One that refuses a rule of the operation fails again here.
         plan = recover_aircraft(problem, replace(search, steering=Steering()), settings.method)
-    return window.extended(plan)
+    return plan

@@ -13,7 +13,12 @@ from tailswap.state import Schedule
 
 HIGH_DELAY_MINUTES, MEDIUM_DELAY_MINUTES = 240, 45
 CAUSES_NAMED = 3
-STOPS_A_FLIGHT = (AlertKind.CREW_LIMIT, AlertKind.CREW_MISSING, AlertKind.MAINTENANCE_AT_RISK)
+STOPS_A_FLIGHT = (
+    AlertKind.CREW_LIMIT,
+    AlertKind.CREW_MISSING,
+    AlertKind.MAINTENANCE_AT_RISK,
+    AlertKind.GROUND_LIMIT,
+)
 
 
 class Assessment(NamedTuple):

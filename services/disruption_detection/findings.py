@@ -10,8 +10,9 @@ from tailswap.messages.events import Movement
 from tailswap.model import DisruptionKind, Leg
 from tailswap.model.clock import spoken
 from tailswap.rules import Fault
-from tailswap.rules.judge import whole_routes
-from tailswap.rules.routes import keeps_check
+from tailswap.rules.checks import placement
+from tailswap.rules.ground import crowds
+from tailswap.rules.judge import unkept_checks, whole_routes
 from tailswap.rules.slots import slot_given_up
 from tailswap.state import Schedule
 from tailswap.state.movement_feed import MovementFeed
@@ -28,7 +29,9 @@ class Finding(NamedTuple):
 
 def findings(state: Schedule, projection: Projection) -> Iterator[Finding]:
     for fault in projection.faults:
-        yield _of_fault(state, projection, fault)
+        if fault.rule not in ("check", "ground_limit"):
+            yield _of_fault(state, projection, fault)
+    yield from _crowds(projection)
     yield from _checks_at_risk(projection)
     yield from _slots_at_risk(state, projection)
     yield from _in_the_air(state)
@@ -84,14 +87,30 @@ def _misplaced(projection: Projection, leg: Leg, fault: Fault) -> str:
 
 def _checks_at_risk(projection: Projection) -> Iterator[Finding]:
     scenario = projection.scenario
-    checks = [check for check in scenario.maintenance if check.end > scenario.now]
+    checks = [check for check in scenario.maintenance if check.last_end > scenario.now]
     routes = whole_routes(scenario, list(projection.outcome.legs.values())) if checks else {}
+    illegal = unkept_checks(scenario, projection.plan)
     for check in checks:
-        if not keeps_check(scenario.aircraft[check.tail], routes[check.tail], check):
+        if check in illegal or not placement(scenario, routes[check.tail], check):
             before = [leg.flight for leg in projection.routes[check.tail] if leg.departure < check.end]
             description = f"{check.tail} will miss its check at {check.station} from {spoken(check.start)}"
             yield Finding(
                 AlertKind.MAINTENANCE_AT_RISK, check.tail, description, before[-1] if before else None
+            )
+
+
+def _crowds(projection: Projection) -> Iterator[Finding]:
+    """Aircraft that stand there already break no rule, and yet want a way out."""
+    scenario = projection.scenario
+    for crowd in crowds(scenario, projection.routes):
+        for stay in crowd.surplus:
+            ahead = [
+                leg.flight
+                for leg in (stay.inbound, stay.outbound)
+                if leg and leg.flight not in scenario.flown
+            ]
+            yield Finding(
+                AlertKind.GROUND_LIMIT, crowd.limit.target, str(crowd.limit), next(iter(ahead), None)
             )
 
 

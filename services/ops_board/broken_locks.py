@@ -3,6 +3,7 @@
 from tailswap.messages.changes import ScheduleChanged
 from tailswap.messages.plans import PlanClosed
 from tailswap.model import LockKind, Minute
+from tailswap.model.clock import spoken
 from tailswap.state import Schedule
 
 SHOWN_MINUTES = 60
@@ -17,7 +18,11 @@ class BrokenLocks:
         """Return what is news."""
         for flight in message.released:
             self._lifted[flight] = message.minute, f"The lock on {flight} cannot be kept, and is lifted."
-        return [self._lifted[flight][1] for flight in message.released]
+        checks = {f"check/{tail}/{start}": (tail, start) for tail, start in message.released_checks}
+        for key, (tail, start) in checks.items():
+            text = f"The mandatory check of {tail} from {spoken(start)} cannot be kept: move it."
+            self._lifted[key] = message.minute, text
+        return [self._lifted[name][1] for name in (*message.released, *checks)]
 
     def changed(self, change: ScheduleChanged, schedule: Schedule) -> list[str]:
         """Return what is news."""

@@ -20,7 +20,7 @@ def troubles(picture: Picture) -> View:
     for report in _current(picture.scenario):
         outage = _outage(report) if report.kind in SPAN_ROWS else None
         if (alert := about.get(str(report)) or about.get(report.target)) is None:
-            in_hand.append({"text": str(report), "outage": outage})
+            in_hand += [] if report.standing else [{"text": str(report), "outage": outage}]
         elif outage:
             alert["outages"].append(outage)
     return {"disruptions": alerts, "absorbed": in_hand}
@@ -56,5 +56,7 @@ def _outage(report: Disruption) -> View:
         "end": report.end if report.end < NEVER else None,
         "departures": report.departures_per_hour,
         "arrivals": report.arrivals_per_hour,
+        "period": report.period_minutes,
+        "stands": report.stands,
         "text": str(report),
     }

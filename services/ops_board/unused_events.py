@@ -18,7 +18,7 @@ RECENT_MINUTES = 60
 FRESH_SECONDS = 60
 """A letter older than this is being read again, by a board that has just started."""
 EXCERPT_BYTES = 2000
-AT_AIRPORTS = DisruptionKind.AIRPORT_CLOSED, DisruptionKind.AIRPORT_RATE
+AT_AIRPORTS = DisruptionKind.AIRPORT_CLOSED, DisruptionKind.AIRPORT_RATE, DisruptionKind.GROUND_LIMIT
 
 
 @dataclass(frozen=True, slots=True)

@@ -10,7 +10,7 @@ from plan_publishing.publisher import Publisher
 from plan_publishing.record import Record
 from plan_publishing.urgency import cannot_wait
 from tailswap.messages import Message, topics
-from tailswap.messages.changes import LockEntry, ScheduleChanged
+from tailswap.messages.changes import CheckEntry, LockEntry, ScheduleChanged
 from tailswap.messages.checkpoints import Checkpoint, Settled
 from tailswap.messages.decisions import AdoptPlan, ApprovePlan, Decision, RejectPlan, SolveAgain
 from tailswap.messages.fields import clipped
@@ -18,6 +18,7 @@ from tailswap.messages.plan_parts import WholePlan
 from tailswap.messages.plans import PlanClosed, PlanCrewed
 from tailswap.recovery.holds import with_standing_holds
 from tailswap.rules import Fault
+from tailswap.rules.judge import unkept_checks
 from tailswap.state import PlanSlot
 from tailswap.streaming import metrics
 from tailswap.streaming.durable import Backlog, Recent
@@ -63,7 +64,9 @@ class PlanPublishing(Follower):
         return [*self.publisher.close("superseded", "the operation is closed", change.follow_up()), *answers]
 
     def changed(self, change: ScheduleChanged) -> Sequence[Message]:
-        if change.snapshot is None and any(isinstance(entry, LockEntry) for entry in change.entries):
+        if change.snapshot is None and any(
+            isinstance(entry, LockEntry | CheckEntry) for entry in change.entries
+        ):
             self.memory.locked_at = change.version
         waiting = self.publisher.proposals.newest
         return waiting.parts if waiting and change.snapshot == "first" else ()
@@ -174,7 +177,7 @@ class PlanPublishing(Follower):
         return self.publisher.propose(validator, plan, envelope, **fields)
 
     def _refuse(self, whole: WholePlan, faults: list[Fault], envelope: dict[str, Any]) -> list[Message]:
-        """A never-cancel lock that two solves in a row could not keep must not stop all publishing."""
+        """A never-cancel lock or a check that two solves in a row could not keep must not stop publishing."""
         memory = self.memory
         memory.refusals += 1
         cancelled = {each.flight for each in whole.assignments if each.leg is None}
@@ -182,11 +185,14 @@ class PlanPublishing(Follower):
         released = sorted(
             {f.subject for f in faults if tried and f.rule == "lock" and f.subject in cancelled}
         )
-        if memory.refusals > MOST_REFUSALS and not released:
+        scenario = self.schedule.scenario()
+        checks = [(c.tail, c.start) for c in unkept_checks(scenario, whole.on(scenario))] if tried else []
+        if memory.refusals > MOST_REFUSALS and not (released or checks):
             return []
         reason = in_words(faults) + (
             "; no plan was found that keeps the lock, so it is lifted" if released else ""
         )
+        reason += "; no plan was found that keeps the check, so it is no longer mandatory" * bool(checks)
         memory.refused_at = self.schedule.version
-        fields = {"reason": clipped(reason), "released": tuple(released)}
+        fields = {"reason": clipped(reason), "released": tuple(released), "released_checks": tuple(checks)}
         return [PlanClosed(**envelope, plan=whole.summary.id, outcome="overtaken", **fields)]

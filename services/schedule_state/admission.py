@@ -8,6 +8,7 @@ from tailswap.messages import UnusableMessageError, events
 from tailswap.messages.passengers import ItineraryBooked
 from tailswap.model import CrewRules, InputError, Minute, Scenario
 from tailswap.model.clock import MINUTES_PER_DAY, iso
+from tailswap.model.plan import is_extra
 from tailswap.rules.crew.rulebook import Rulebook
 from tailswap.rules.crew.schemes import scheme_of
 from tailswap.state import Schedule
@@ -44,8 +45,9 @@ def check(event: events.Event, state: Schedule, now: Minute, settings: ServiceSe
         case events.DepartureEstimated() | events.FlightCancelled() | events.SlotEvent() if _is_ferry(
             event.flight, state
         ):
+            kind = "an extra flight" if is_extra(event.flight) else "a ferry"
             raise UnusableMessageError(
-                f"{event.flight} is a ferry, which only a plan retimes or drops: report its tail as grounded"
+                f"{event.flight} is {kind}, which only a plan retimes or drops: report its tail as grounded"
             )
         case events.OperationConfigured():
             _check_crew_rules(event.rules.crew_rules)
@@ -66,6 +68,8 @@ def check(event: events.Event, state: Schedule, now: Minute, settings: ServiceSe
             plausibility.check_schedule(flight, state)
         case events.AircraftRegistered(aircraft=plane):
             _check_room(plane.tail, state.aircraft, max(1000, settings.max_flights // 4), "tails")
+        case events.AirportConfigured():
+            _check_room(event.airport, state.airports, max(1000, settings.max_flights // 4), "airports")
         case events.CrewRegistered(member=member):
             _check_room(member.id, state.crew, max(1000, settings.max_flights * 2), "crew members")
             _check_zones(

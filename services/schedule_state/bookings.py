@@ -47,7 +47,7 @@ def check(event: events.Event, state: Schedule, max_flights: int) -> None:
 def book(event: ItineraryBooked, ledger: Ledger, news: News) -> None:
     """A booking that is sent again keeps its journeys in force, unless it has other flights now."""
     state, name = ledger.state, event.itinerary.id
-    if not news.admit(f"booking/{name}", "registered", event, keep=False):
+    if not news.last_write_wins(f"booking/{name}", "registered", event, keep=False):
         return
     if not event.itinerary.passengers:
         ledger.remove(f"booking/{name}")

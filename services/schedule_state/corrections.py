@@ -24,6 +24,12 @@ def plain_events(event: events.Correction, state: Schedule, news: News) -> list[
         end = start + old.end - old.start if event.new_end is None else event.new_end
         _check_order(start, end)
         new = replace(old, start=start, end=end, station=event.station or old.station)
+        if old.starts != (old.start, old.start):
+            new = replace(
+                new, earliest_start=min(start, old.starts[0]), latest_start=max(start, old.starts[1])
+            )
+        else:
+            new = replace(new, earliest_start=None, latest_start=None)
         steps = [(old, True)] * (start != old.start) + [(new, False)]
         return [
             events.MaintenanceScheduled.model_validate(envelope | {"check": check, "cancelled": cancelled})
@@ -46,7 +52,10 @@ def is_repeat(event: events.Event, news: News) -> bool:
 
 def _place(event: events.Amendment) -> tuple[str, str]:
     if isinstance(event, events.OutageCorrected):
-        return f"outage/{event.kind}/{event.target}", f"from {event.start}"
+        return (
+            f"outage/{event.kind}/{event.target}",
+            f"from {events.outage_name(event.start, event.period_minutes)}",
+        )
     return event.key, "registered"
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from schedule_state import bookings, crew_records
+from schedule_state import bookings, checks, crew_records
 from schedule_state.corrections import plain_events
 from schedule_state.decisions import with_lock
 from schedule_state.ledger import Ledger
@@ -27,7 +27,7 @@ class Folder:
         """Return the key of the entry that an event registers, for which others may be waiting."""
         match event:
             case events.FlightEvent():
-                if self.news.admit(f"flight/{event.flight}", aspect_of(event), event):
+                if self.news.last_write_wins(f"flight/{event.flight}", aspect_of(event), event):
                     self._follow(event.flight)
             case events.FlightScheduled(flight=flight):
                 key = self._schedule(event, loading)
@@ -43,33 +43,38 @@ class Folder:
                     self._board_late(member)
                 return key
             case events.CrewDutyStated(duty=duty):
-                if self.news.admit(
+                if self.news.last_write_wins(
                     f"crew/{event.crew}", f"duty {duty.scheduled_report or duty.report}", event, keep=False
                 ):
                     crew_records.state_duty(self.ledger, event)
             case ItineraryBooked():
                 bookings.book(event, self.ledger, self.news)
             case events.MaintenanceScheduled():
-                check = changes.CheckEntry(check=event.check)
+                stated = event.check if loading else checks.from_first_leg(self.ledger, event.check)
+                check = changes.CheckEntry(check=stated)
                 if self._register(check, event) and event.cancelled:
                     self.ledger.remove(check.key, "a check was called off")
                 return check.key if self.state.get(check.key) else None
             case events.FlightLocked(lock=lock):
-                if self.news.admit(f"flight/{lock.flight}", lock.kind, event, keep=False):
+                if self.news.last_write_wins(f"flight/{lock.flight}", lock.kind, event, keep=False):
                     self.ledger.put(with_lock(self.state, lock))
             case events.Outage():
-                report = event.disruption()
-                self._outage(f"outage/{report.kind}/{report.target}", f"from {report.start}", event)
-                key = changes.OutageEntry(report=report).key
-                return key if self.state.get(key) else None
+                outage = changes.OutageEntry(report=(report := event.disruption()))
+                self._outage(f"outage/{report.kind}/{report.target}", f"from {outage.name}", event)
+                return outage.key if self.state.get(outage.key) else None
             case events.OutageEnded():
                 self._outage(f"outage/{event.kind}/{event.target}", f"ended {event.time}", event)
             case events.Removal():
                 remove(event, self.ledger, self.news)
             case events.Correction():
                 for plain in plain_events(event, self.state, self.news):
-                    self.fold(plain)
+                    self.fold(plain, loading=True)  # It repeats what the state holds, as a load does.
                     self.ledger.replan = event.in_words()
+            case events.AirportConfigured():
+                airport = changes.AirportEntry(
+                    airport=event.airport, capacities=event.capacities, flight_times=event.flight_times
+                )
+                self._register(airport, event)
             case events.OperationConfigured():
                 known = self.state.operation
                 chosen = known or changes.OperationEntry(
@@ -95,7 +100,7 @@ class Folder:
         )
 
     def _register(self, entry: changes.Entry, event: events.Event) -> str | None:
-        if not self.news.admit(entry.key, "registered", event, keep=False):
+        if not self.news.last_write_wins(entry.key, "registered", event, keep=False):
             return None
         # While all flies as scheduled, detection alone says whether a plan is needed.
         words = f"{entry.key.replace('/', ' ')} is new or has changed"
@@ -144,7 +149,7 @@ class Folder:
 
     def _outage(self, subject: str, aspect: str, event: events.Event) -> None:
         """An ending cuts short the reports before it, in whichever order they come."""
-        if not self.news.admit(subject, aspect, event):
+        if not self.news.last_write_wins(subject, aspect, event):
             return
         reports: list[Disruption] = []
         for each in self.news.events(subject):

@@ -23,7 +23,7 @@ def eased_by(before: changes.Entry | None, after: changes.Entry | None) -> set[s
 
 def _covers(new: Disruption, old: Disruption) -> bool:
     rates = (new.departures_per_hour, old.departures_per_hour), (new.arrivals_per_hour, old.arrivals_per_hour)
-    tighter = all(_limit(now) <= _limit(then) for now, then in rates)
+    tighter = all(_limit(now) <= _limit(then) for now, then in (*rates, (new.stands, old.stands)))
     return tighter and new.start <= old.start and new.end >= old.end
 
 

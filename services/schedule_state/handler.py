@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import Field
 
-from schedule_state import admission, bookings, crew_records, decisions, plausibility
+from schedule_state import admission, bookings, checks, crew_records, decisions, plausibility
 from schedule_state.corrections import is_repeat
 from schedule_state.folding import Folder
 from schedule_state.ledger import Ledger
@@ -91,6 +91,8 @@ class ScheduleState:
             case PlanClosed(outcome="overtaken") if self.decided.is_new(message):
                 for flight in message.released:
                     decisions.release(self.ledger, flight)
+                for tail, start in message.released_checks:
+                    checks.release(self.ledger, tail, start)
                 self.ledger.replan = message.reason or "a plan was overtaken"
                 self._cause = self._cause or message
             case _ if isinstance(message, decisions.MINE) and self.decided.is_new(message):
@@ -133,7 +135,7 @@ class ScheduleState:
         awaited, loading = admission.awaited(event, self.state), self.memory.loading_since is not None
         # A load states its own names: two that differ only in their spelling are two things.
         if (awaited or type(event) in MAY_INTRODUCE_NAMES) and not (
-            loading and isinstance(event, REGISTRATIONS)
+            loading and isinstance(event, (*REGISTRATIONS, events.AirportConfigured))
         ):
             event = self.spelling.respelt(event)
             awaited = admission.awaited(event, self.state)
@@ -184,7 +186,7 @@ class ScheduleState:
         if self.ledger.withdrawn and isinstance(event, REGISTRATIONS):
             outputs = list(self._commit())  # Or a removal would pass for a mere change.
         if isinstance(event, events.ScheduleLoading):
-            if self.news.admit("operation", "loading", event, keep=False):
+            if self.news.last_write_wins("operation", "loading", event, keep=False):
                 self.memory.loading_since = None if event.done else now
         else:
             registered = self.folder.fold(event, loading=loading)
@@ -234,6 +236,7 @@ class ScheduleState:
     def _time_has_passed(self) -> list[Message]:
         refusals = self._again(self.early.due(self.ledger.now))
         now, memory = self.ledger.now, self.memory
+        checks.fix_begun(self.ledger)
         if memory.loading_since is not None and now >= memory.loading_since + LONGEST_LOAD_MINUTES:
             memory.loading_since = None
         if now >= memory.retired_at + RETIRE_EVERY_MINUTES:

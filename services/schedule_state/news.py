@@ -40,8 +40,8 @@ class News:
                     time, arrival, ids, decode(event.encode()) if event else None
                 )
 
-    def admit(self, subject: str, aspect: str, event: Message, *, keep: bool = True) -> bool:
-        """Tell whether an event is the latest of its aspect. Without `keep`, only its stamp is stored."""
+    def last_write_wins(self, subject: str, aspect: str, event: Message, *, keep: bool = True) -> bool:
+        """Record an event if it is its aspect's latest, and tell if so. Without `keep`, only its stamp."""
         items = self._items[subject]
         ids = [event.id]
         if known := items.get(aspect):

@@ -7,6 +7,7 @@ from schedule_state.news import News
 from tailswap.messages import UnusableMessageError, events
 from tailswap.messages.changes import LockEntry
 from tailswap.model import DisruptionKind, Minute
+from tailswap.model.plan import is_extra
 from tailswap.state import Schedule
 
 REGISTERED = "registered"
@@ -17,9 +18,10 @@ def remove(event: events.Removal, ledger: Ledger, news: News) -> None:
     state, key = ledger.state, event.key
     kind, _, name = key.partition("/")
     if kind == "flight" and (name not in state.flights or _has_left(state, name)):
-        why = "has already left" if name in state.flights else "is a ferry, which only a plan drops"
+        added = "an extra flight" if is_extra(name) else "a ferry"
+        why = "has already left" if name in state.flights else f"is {added}, which only a plan drops"
         raise UnusableMessageError(f"{name} {why}")
-    if news.admit(key, REGISTERED, news.as_latest(key, event), keep=False):
+    if news.last_write_wins(key, REGISTERED, news.as_latest(key, event), keep=False):
         {"flight": _remove_flight, "aircraft": _remove_tail, "crew": _remove_crew}[kind](ledger, name)
         if others := [aspect for aspect in news.about(key) if aspect != REGISTERED]:
             news.forget(key, *others)

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from schedule_state import bookings, crew_records
+from schedule_state import bookings, checks, crew_records
 from schedule_state.admission import FURTHEST_ESTIMATE
 from schedule_state.ledger import Ledger
 from schedule_state.news import News
 from schedule_state.removal import forget_removed
 from tailswap.messages import events
-from tailswap.messages.changes import CrewEntry
+from tailswap.messages.changes import CrewEntry, OutageEntry
 from tailswap.model import CrewMember, CrewRules, Leg, Minute, Scenario
 from tailswap.state.situation import last_departure
 
@@ -27,12 +27,13 @@ def retire(ledger: Ledger, news: News, horizon: Minute) -> None:
         if assignment.leg is None or assignment.leg.arrival < horizon
     }
     _move_tails(ledger, scenario, legs, gone)
+    checks.count_retired(ledger, legs)
     _move_crews(ledger, news, scenario, legs, gone, horizon)
     for name in gone:
         for kind in "flight", "progress", "assignment", "locks":
             ledger.remove(f"{kind}/{name}")
         news.forget(f"flight/{name}")
-    for check in [entry for entry in state.checks.values() if entry.check.end < horizon]:
+    for check in [entry for entry in state.checks.values() if entry.check.last_end < horizon]:
         ledger.remove(check.key)
     for subject in news.subjects("check/"):
         if state.get(subject) is None and int(subject.rpartition("/")[2]) < horizon:
@@ -112,7 +113,8 @@ def _retire_outages(ledger: Ledger, news: News, horizon: Minute) -> None:
         live = {
             aspect: item.order
             for aspect, item in items.items()
-            if isinstance(item.event, events.Outage) and state.get(f"{subject}/{item.event.start}")
+            if isinstance(item.event, events.Outage)
+            and state.get(OutageEntry(report=item.event.disruption()).key)
         }
         # An ending must outlast the reports that it cuts short.
         first = min([(horizon, 0), *live.values()])

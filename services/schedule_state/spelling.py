@@ -22,6 +22,8 @@ MAY_INTRODUCE_NAMES = frozenset(
     {
         events.AircraftRegistered,
         events.AirportClosed,
+        events.AirportConfigured,
+        events.AirportGroundLimited,
         events.AirportRateLimited,
         events.CrewRegistered,
         events.FlightDiverted,
@@ -37,6 +39,7 @@ TARGETS = {
     "crew_out": "crew",
     "airport_closed": "station",
     "airport_rate": "station",
+    "ground_limit": "station",
 }
 
 
@@ -91,7 +94,20 @@ class Spelling:
                 return {"member": member, "roster": tuple(find("flight", name) for name in event.roster)}
             case events.MaintenanceScheduled(check=check):
                 tail = find("aircraft", check.tail)
-                return {"check": replace(check, tail=tail, station=station(check.station))}
+                others = frozenset(map(station, check.other_stations))
+                return {
+                    "check": replace(check, tail=tail, station=station(check.station), other_stations=others)
+                }
+            case events.AirportConfigured():
+                airport = self._airport(event.airport)
+                return {
+                    "airport": airport,
+                    "capacities": tuple(replace(each, airport=airport) for each in event.capacities),
+                    "flight_times": tuple(
+                        replace(each, origin=airport, destination=self._airport(each.destination))
+                        for each in event.flight_times
+                    ),
+                }
             case ItineraryBooked(itinerary=itinerary):
                 flights = tuple(self._flight(name, event.minute) for name in itinerary.flights)
                 return {"itinerary": replace(itinerary, flights=flights)}

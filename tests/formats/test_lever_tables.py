@@ -11,6 +11,7 @@ from tailswap.model import (
     Aircraft,
     Cabin,
     Capacity,
+    Curfew,
     Disruption,
     DisruptionKind,
     Downgrade,
@@ -42,11 +43,32 @@ def test_every_lever_is_written_and_read_back(tmp_path):
         flights=with_bookings(flights, itineraries),
         aircraft={**CLEAN.aircraft, jet.tail: jet, coach.tail: coach},
         costs=replace(
-            CLEAN.costs, extra_flight=0, billing_minutes=60, imbalance_model=50, imbalance_seating=10
+            CLEAN.costs,
+            extra_flight=0,
+            billing_minutes=60,
+            imbalance_model=50,
+            imbalance_seating=10,
+            excess_aircraft=0,
         ),
-        maintenance=(Maintenance(jet.tail, "CPH", START + 600, START + 700, True, 0),),
+        maintenance=(
+            Maintenance(
+                jet.tail,
+                "CPH",
+                START + 600,
+                START + 700,
+                True,
+                0,
+                START,
+                START + 900,
+                frozenset({"OSL", "XQX"}),
+                50,
+                75,
+            ),
+        ),
+        curfews=(Curfew("XQX", time(23), time(5), "UTC", START, START + 3000),),
         disruptions=(
             Disruption(DisruptionKind.AIRPORT_RATE, "CPH", START, arrivals_per_hour=5, period_minutes=5),
+            Disruption(DisruptionKind.GROUND_LIMIT, "OSL", stands=0),
         ),
         capacities=(
             Capacity("CPH", time(0), time(0), CLEAN.zones["CPH"], 0, 12),
@@ -107,6 +129,13 @@ def test_levers_are_read_as_people_write_them(tmp_path):
 
 
 BAD = [
+    ("disruptions", "kind,target\nstands,CPH", "is needed for a limit on the ground"),
+    ("disruptions", "kind,target,stands\nclosed,CPH,3", "use the kind ground_limit"),
+    (
+        "maintenance",
+        "tail,station,start,end,latest_start\nOY-ZZA,CPH,2026-03-17T20:00Z,2026-03-17T22:00Z,2026-03-17T19:00Z",
+        "is before the start",
+    ),
     ("capacities", "airport,start,end\nCPH,06:00,07:00", "is needed for a capacity"),
     ("capacities", "airport,arrivals,period_minutes\nCPH,4,0", "must be 1 minute or more"),
     ("capacities", "airport,arrivals,since,until\nCPH,4,2026-03-19,2026-03-17", "is not after the since"),

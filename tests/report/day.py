@@ -1,9 +1,12 @@
 """A small invented day in which one of everything happens, and a plan for it."""
 
 from dataclasses import replace
+from datetime import time
 
+from tailswap.aircraft.usual import usual_practice
 from tailswap.model import (
     Aircraft,
+    Capacity,
     Costs,
     CrewLeg,
     CrewMember,
@@ -16,7 +19,9 @@ from tailswap.model import (
     Plan,
     Scenario,
 )
+from tailswap.recovery.reasons import explain
 from tests.scenarios import DAY
+from tests.services.airline import shuttle
 
 MARKUP = '</script><img src=x onerror="document.title=1">'
 
@@ -71,3 +76,22 @@ def bad_day(first="F1"):
     reasons = {first: "T1 is out from 02 Mar 07:00Z", "F3": "reported late", "F5": "DUS is closed"}
     plan = Plan({leg.flight: leg for leg in legs}, frozenset({"F5", "F6"}), crew, 20_550, 20_000, reasons)
     return scenario, plan
+
+
+def day_of_levers():
+    """A's check moves to after its last flight, and B flies once more with passengers."""
+    day = shuttle()
+    due = Maintenance("A", "HUB", at(12, 30), at(14, 30), latest_start=at(18), move_cost=150)
+    scenario = replace(
+        day,
+        aircraft={tail: replace(plane, hourly_cost=1200) for tail, plane in day.aircraft.items()},
+        costs=replace(day.costs, extra_flight=500, imbalance=0),
+        maintenance=(due,),
+        capacities=(Capacity("HUB", time(6), time(22), "UTC", 1, None, 30),),
+        disruptions=(
+            Disruption(DisruptionKind.GROUND_LIMIT, "HUB", stands=2),
+            Disruption(DisruptionKind.GROUND_LIMIT, "AAA", at(11), at(12, 30), stands=0),
+        ),
+    )
+    extra = Leg("extra:1", "B", "HUB", "BBB", at(17), at(18))
+    return scenario, explain(scenario, Plan({**usual_practice(scenario).legs, extra.flight: extra}))

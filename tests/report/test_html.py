@@ -15,7 +15,7 @@ from tailswap.simulation.generator import generate_airline
 from tests.browser import bar, row_names
 from tests.crew_scenarios import as_rostered, day, pilot
 from tests.passenger_scenarios import flown_as, hub_day
-from tests.report.day import MARKUP, bad_day
+from tests.report.day import MARKUP, bad_day, day_of_levers
 
 pytestmark = pytest.mark.browser
 
@@ -197,3 +197,25 @@ def test_a_card_shows_who_connects_and_a_tab_who_is_rebooked(page, show):
     expect(page.get_by_text("34 from AMS to NCE: LATER instead of OUT, 180 min late (A)")).to_be_visible()
     bar(page, "IN").click()
     expect(page.locator("p.connections")).to_have_text("Connecting to OUT (34) missed by 20 min")
+
+
+def test_extra_flights_moved_checks_limits_and_operating_cost_are_shown(page, show):
+    show(*day_of_levers())
+    assert bar(page, "extra:1").locator("b").inner_text() == "EX"
+    moved = page.locator(".gantt .span.maintenance")
+    assert moved.inner_text() == "Check ⇄"
+    assert moved.bounding_box()["x"] == pytest.approx(
+        (box := bar(page, "A4").bounding_box())["x"] + box["width"], abs=3
+    )
+    figures = page.locator(".figure").all_inner_texts()
+    assert {"Extra flights\n1", "Checks moved\n1"} <= set(figures)
+    assert any(text.startswith("Operating cost\n1,200") for text in figures)
+    page.get_by_role("button", name="Checks 1").click()
+    expect(page.get_by_role("listitem").filter(has_text="A has its check at HUB from 15:00Z")).to_be_visible()
+    page.get_by_role("button", name="Station", exact=True).click()
+    assert page.get_by_role("list", name="Limits").get_by_role("listitem").all_inner_texts() == [
+        "HUB limited to 2 aircraft on the ground",
+        "HUB takes 1 departure in 30 min from 06:00 to 22:00 local",
+    ]
+    expect(page.get_by_role("row").filter(has_text="extra flight")).to_have_count(1)
+    expect(page.get_by_role("row").filter(has_text="B4").last).to_contain_text("2 of 2, full")

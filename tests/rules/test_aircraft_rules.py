@@ -6,7 +6,20 @@ from dataclasses import replace
 import pytest
 
 from tailswap.aircraft.usual import usual_practice
-from tailswap.model import Aircraft, Curfew, Disruption, DisruptionKind, Leg, Lock, LockKind, Plan
+from tailswap.model import (
+    NEVER,
+    Aircraft,
+    Capacity,
+    Curfew,
+    Disruption,
+    DisruptionKind,
+    FlightTime,
+    Leg,
+    Lock,
+    LockKind,
+    Maintenance,
+    Plan,
+)
 from tailswap.model.clock import to_datetime
 from tailswap.rules import check
 from tests.scenarios import midday, random_scenario
@@ -174,14 +187,134 @@ def lock_must_cancel(day, over):
     day.given(locks=(Lock(LockKind.MUST_CANCEL if over else LockKind.NEVER_CANCEL, day.leg.flight),))
 
 
+def flying_range(day, over):
+    day.hand_over(range_minutes=day.leg.arrival - day.leg.departure - over)
+
+
+def barred_route(day, over):
+    route = day.leg.origin, day.leg.destination
+    day.hand_over(barred_routes=frozenset({route if over else route[::-1]}))
+
+
+def own_delay_limit(day, over):
+    flight = replace(day.scenario.flights[day.leg.flight], max_delay_minutes=200)
+    day.given(flights={**day.scenario.flights, flight.id: flight})
+    day.fly(day.leg, 200 + over)
+
+
+def strict_turn(day, over):
+    day.plane(turn_minutes=day.leg.departure - day.before.arrival + 1)
+    day.given(strict_turns=bool(over))
+
+
+def transit(day, over):
+    flight = replace(day.scenario.flights[day.leg.flight], through_from=day.before.flight)
+    day.given(flights={**day.scenario.flights, flight.id: flight}, max_delay_minutes=180)
+    day.plane(transit_minutes=10)
+    day.fly(day.before, day.leg.departure - day.before.arrival - 10 + over)
+
+
+def surface(day, over):
+    day.hand_over(surface=bool(over))
+
+
+def surface_at_a_closed_airport(day, over):
+    airport_closed(day, 1)
+    day.plane(surface=not over)
+
+
+def dated_curfew(day, over):
+    curfew(day, 1)
+    begins = day.leg.arrival + 7
+    day.given(curfews=(replace(day.scenario.curfews[0], since=begins + 1 - over, until=begins + 2),))
+
+
+def short_period(day, over):
+    arrival = at_a_quiet_minute(day)
+    span = arrival - 3, arrival + 2
+    day.report(
+        DisruptionKind.AIRPORT_RATE, day.leg.destination, *span, arrivals_per_hour=1 - over, period_minutes=5
+    )
+
+
+def capacity(day, over):
+    arrival, zone = at_a_quiet_minute(day), "Asia/Kolkata"
+    start, end = (to_datetime(minute, zone).time() for minute in (arrival - 3, arrival + 2))
+    day.given(capacities=(Capacity(day.leg.destination, start, end, zone, arrivals=1 - over),))
+
+
+def checked(day, late=0, **details):
+    """A mandatory check where the tail ends, `late` minutes after it gets there."""
+    start = day.leg.arrival + late
+    check = Maintenance(day.tail, day.leg.destination, start, start + 60, mandatory=True)
+    day.given(maintenance=(replace(check, **details),))
+
+
+def mandatory_check(day, over):
+    checked(day, -over)
+
+
+def flying_time(day, over):
+    checked(day, flying_minutes=sum(flight.block for flight in day.scenario.rotations[day.tail]) - over)
+
+
+def check_window(day, over):
+    checked(day, -20, latest_start=day.leg.arrival - over)
+
+
+def check_station(day, over):
+    checked(day, station="XXX", other_stations=frozenset({"YYY" if over else day.leg.destination}))
+
+
+def ground_limit(day, over):
+    station = day.leg.destination
+    there = sum(day.scenario.end_station(tail) == station for tail in day.scenario.aircraft)
+    evening = max(leg.arrival for leg in day.plan.legs.values())
+    day.report(DisruptionKind.GROUND_LIMIT, station, evening, NEVER, stands=there - over)
+
+
+def through_without_its_first_leg(day, over):
+    through(day, 1)
+    if not over:
+        legs = {name: leg for name, leg in day.plan.legs.items() if name != day.before.flight}
+        day.plan = Plan(legs, frozenset({day.before.flight}))
+
+
+def added(day, name, minutes=50):
+    time = day.leg.arrival + 60
+    day.given(flight_times=(FlightTime(day.leg.destination, "XXX", 50),))
+    day.fly(Leg(name, day.tail, day.leg.destination, "XXX", time, time + minutes))
+
+
+def extra_flight(day, over):
+    day.given(costs=replace(day.scenario.costs, ferry=900, extra_flight=None if over else 0))
+    added(day, "extra:1")
+
+
+def flight_time(day, over):
+    day.given(costs=replace(day.scenario.costs, ferry=900))
+    added(day, "ferry-1", 50 - over)
+
+
 NAMED_FOR_THEIR_RULE = (
     *(coverage, reported_cancelled, too_early, too_late, block_time, stations, tail, fleet, continuity),
-    *(turn, aircraft_out, barred, airport_closed, curfew, airport_rate, through, ferry, past),
+    *(turn, aircraft_out, barred, airport_closed, curfew, airport_rate, through, ferry, past, ground_limit),
 )
 CASES = [
     *((case.__name__, case) for case in NAMED_FOR_THEIR_RULE),
     *(("availability", case) for case in (availability_from, availability_until)),
     *(("lock", case) for case in (lock_tail, lock_time, lock_never_cancel, lock_must_cancel)),
+    *(("turn", case) for case in (strict_turn, transit)),
+    *(("airport_rate", case) for case in (short_period, capacity)),
+    *(("check", case) for case in (mandatory_check, flying_time, check_window, check_station)),
+    *(("ferry", case) for case in (extra_flight, flight_time)),
+    ("range", flying_range),
+    ("barred", barred_route),
+    ("too_late", own_delay_limit),
+    ("fleet", surface),
+    ("airport_closed", surface_at_a_closed_airport),
+    ("curfew", dated_curfew),
+    ("through", through_without_its_first_leg),
 ]
 
 

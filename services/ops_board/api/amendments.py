@@ -60,7 +60,7 @@ async def correct_outage(
 ) -> shapes.Accepted:
     """Give an outage another start, end or rate. What is left out stays."""
     which = picture.scenario, picture.operation, order.target, order.kind, shapes.minute(order.start)
-    changes = order.model_dump(include={"open_ended", "departures_per_hour", "arrivals_per_hour"})
+    changes = order.model_dump(include={"open_ended", "departures_per_hour", "arrivals_per_hour", "stands"})
     changes |= {"new_start": shapes.minute(order.new_start), "new_end": shapes.minute(order.new_end)}
     return await report(board, who, partial(amendments.outage_correction, *which, **changes))
 

@@ -122,6 +122,7 @@ class CorrectOutage(WhichOutage):
     """It lasts until further notice."""
     departures_per_hour: Count | None = None
     arrivals_per_hour: Count | None = None
+    stands: Count | None = None
 
 
 class Undo(Order):
@@ -177,7 +178,7 @@ class FlightState(Shape):
     departure: Time | None
     arrival: Time | None
     scheduled_tail: str | None
-    """Null for a ferry, as are the scheduled times."""
+    """Null for a ferry or an extra flight, as are the scheduled times."""
     scheduled_departure: Time | None
     scheduled_arrival: Time | None
     reason: str | None

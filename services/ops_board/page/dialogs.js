@@ -87,7 +87,7 @@ export function askDisruption(board, { whatIf }) {
       picked?.origin,
     ],
     flight_delay: [
-      [...legs.values()].filter((leg) => !leg.departed && !leg.ferry).map(({ id }) => id),
+      [...legs.values()].filter((leg) => !leg.departed && !leg.added).map(({ id }) => id),
       picked?.id,
     ],
     crew_out: [schedule.crew.map(({ id }) => id)],

@@ -16,7 +16,7 @@ export function grab(board, press, id) {
   const { gantt } = workspace;
   const leg = workspace.legs.get(id);
   const tailRow = gantt.rowUnder(press.clientY)?.isTail;
-  if (!tailRow || leg.departed || leg.ferry || press.pointerType === "touch") return false;
+  if (!tailRow || leg.departed || leg.added || press.pointerType === "touch") return false;
   const { element } = gantt;
   const [shadow, listening] = [h(".bar.dragged"), new AbortController()];
   const from = gantt.minuteUnder(press.clientX);

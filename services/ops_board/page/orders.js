@@ -7,7 +7,7 @@ import { askMove, tailChoice } from "./move.js";
 export function drawOrders(board) {
   const { slots, state, legs, clock, view } = board.workspace;
   const leg = state.open && legs.get(state.selected);
-  if (!leg || leg.departed || leg.ferry) return patch(slots.flight);
+  if (!leg || leg.departed || leg.added) return patch(slots.flight);
   const { id, tail, departure } = leg;
   const value = (name) => slots.flight.querySelector(`[name=${name}]`);
   const at = (minute) => new Date(minute * 60000);

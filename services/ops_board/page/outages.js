@@ -39,7 +39,7 @@ function askCorrection(board, outage) {
   const rates = outage.kind === "airport_rate" ? ["departures", "arrivals"] : [];
   const rate = (what) =>
     field(
-      `${what[0].toUpperCase()}${what.slice(1)} an hour`,
+      `${what[0].toUpperCase()}${what.slice(1)} ${outage.period === 60 ? "an hour" : `in ${outage.period} min`}`,
       h("input", { name: what, type: "number", min: 0, value: outage[what] }),
     );
   const save = (values) => {
@@ -51,6 +51,7 @@ function askCorrection(board, outage) {
       open_ended: !values.end,
     };
     for (const what of rates) if (values[what]) correction[`${what}_per_hour`] = Number(values[what]);
+    if (values.stands) correction.stands = Number(values.stands);
     return board.decide("correct-outage", correction, "Corrected.");
   };
   showForm(
@@ -60,6 +61,8 @@ function askCorrection(board, outage) {
       field(`From (${clock.name})`, timed("start", outage.start, { required: true })),
       field("Until", timed("end", outage.end, { placeholder: "further notice", autofocus: true })),
       rates.map(rate),
+      outage.kind === "ground_limit" &&
+        field("Aircraft on the ground", h("input", { name: "stands", type: "number", min: 0, value: outage.stands })),
     ],
     [["Save", save]],
   );

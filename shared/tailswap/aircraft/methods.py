@@ -1,8 +1,12 @@
 """The aircraft recovery methods by name, and the one way to run them."""
 
+from functools import partial
 from importlib import import_module
 
 from tailswap.aircraft.method import Method, Search
+from tailswap.aircraft.variants.checks import with_movable_checks
+from tailswap.aircraft.variants.ground import with_ground_limits
+from tailswap.aircraft.variants.through import with_through_flights
 from tailswap.model import InputError, LockConflictError, Plan, Scenario
 from tailswap.rules import check_aircraft
 from tailswap.rules.locks import lock_conflicts, open_locks
@@ -32,7 +36,10 @@ def recover_aircraft(scenario: Scenario, search: Search, method: str = "auto") -
     """Return a legal plan for the aircraft alone, or raise LockConflictError naming the locks."""
     if conflicts := lock_conflicts(scenario):
         raise LockConflictError(*conflicts)
-    plan = method_named(method)(scenario, search)
+    solve = method_named(method)
+    for wrapper in with_ground_limits, with_through_flights, with_movable_checks:
+        solve = partial(wrapper, solve)
+    plan = solve(scenario, search)
     faults = check_aircraft(scenario, plan).faults
     if any(fault.rule not in ("lock", "check") for fault in faults):
         raise RuntimeError(f"method '{method}' made an illegal plan, which is a bug: {faults[0]}")

@@ -5,12 +5,16 @@ It needs no compiled code, so it is every method's first legal plan and the serv
 
 import heapq
 from collections.abc import Iterator
+from dataclasses import replace
 
 from tailswap.aircraft.core.assignment_costs import assign_cost
 from tailswap.aircraft.core.network import BARRED, NONE, START, Assignment, Network, all_cancelled
 from tailswap.aircraft.core.problem import Problem
 from tailswap.aircraft.core.timing import first_departure, turn_before
+from tailswap.aircraft.variants.clearing import cleared
+from tailswap.aircraft.variants.through import as_split
 from tailswap.model import Flight, Plan, Scenario
+from tailswap.rules import check_aircraft
 from tailswap.rules.ferries import FerryTimes, added_price
 from tailswap.rules.locks import locked_tail
 
@@ -18,16 +22,16 @@ from tailswap.rules.locks import locked_tail
 def usual_practice(scenario: Scenario, start: Plan | None = None) -> Plan:
     """Return the aircraft plan that follows `start`, or the schedule, as far as it still can.
 
-    It obeys every rule except never-cancel locks, which may take a search to keep.
+    It obeys every rule except never-cancel locks and mandatory checks, which may take a search to keep.
     """
-    problem = Problem(scenario, ferries=ferries_in(scenario, start))
-    return problem.plan(follow(problem, start))
+    plan = usual_course(scenario, start)
+    return replace(plan, cost=check_aircraft(scenario, plan).cost)
 
 
 def usual_course(scenario: Scenario, start: Plan | None = None) -> Plan:
     """Return the same without its cost, which takes a third of the time to work out."""
-    problem = Problem(scenario, ferries=ferries_in(scenario, start))
-    return problem.unpriced_plan(follow(problem, start))
+    problem = Problem(as_split(scenario, start), ferries=ferries_in(scenario, start))
+    return cleared(scenario, problem.unpriced_plan(follow(problem, start)))
 
 
 def ferries_in(scenario: Scenario, plan: Plan | None) -> list[Flight]:

@@ -13,6 +13,7 @@ class Kind(StrEnum):
     AIRCRAFT_OUT = "aircraft_out"
     AIRPORT_CLOSED = "airport_closed"
     AIRPORT_RATE = "airport_rate"
+    GROUND_LIMIT = "ground_limit"
     CREW_OUT = "crew_out"
 
 
@@ -24,6 +25,7 @@ def command(
     start: Annotated[str | None, typer.Option(metavar="TIME", help="When it starts after all.")] = None,
     departures: Annotated[int | None, typer.Option(min=0, max=1_000_000, help="An hour.")] = None,
     arrivals: Annotated[int | None, typer.Option(min=0, max=1_000_000, help="An hour.")] = None,
+    stands: Annotated[int | None, typer.Option(min=0, max=1_000_000, help="On the ground at once.")] = None,
     was: Annotated[
         str | None, typer.Option(metavar="TIME", help="Its start until now, if there are several.")
     ] = None,
@@ -35,8 +37,11 @@ def command(
     from tailswap.state.amendments import outage_correction, outage_ending
 
     rates: dict[str, Any] = {"departures_per_hour": departures, "arrivals_per_hour": arrivals}
-    if {end, start, departures, arrivals} == {None}:
-        raise InputError("say what changes: --end now, or another --end, --start, --departures or --arrivals")
+    rates["stands"] = stands
+    if {end, start, departures, arrivals, stands} == {None}:
+        raise InputError(
+            "say what changes: --end now, or another --end, --start, --departures, --arrivals or --stands"
+        )
     with live_operation(kafka, operation) as live:
         which = live.state.scenario(), live.name, target, kind, live.minute(was, "--was")
         if end == "now" and start is None:

@@ -4,11 +4,15 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+from tailswap.aircraft.variants.clearing import cleared
 from tailswap.crew.draft import Draft
+from tailswap.crew.icar.heuristic import Icar
 from tailswap.crew.pairings import FREE, Pairing, operated
 from tailswap.crew.timing import Timing
 from tailswap.model import CrewLeg, Leg, Plan, Role
 from tailswap.rules import check
+
+USUAL_REMEDIES = "standby", "deadhead", "delay", "cancel"
 
 
 def boarded(
@@ -64,8 +68,13 @@ def finished(draft: Draft, intended: Sequence[CrewLeg] = ()) -> Plan:
         seats += [CrewLeg(crew, leg.flight, Role.DEADHEAD) for leg in home]
     legs = {**scenario.flown, **draft.legs}
     plan = Plan(legs, frozenset(scenario.flights.keys() - legs.keys()), tuple(seats))
+    if (within := cleared(scenario, plan)) is not plan:
+        # An aircraft whose way out has found no crew still stands where another was to come.
+        redrafted = boarded(draft.timing, within, seats)
+        Icar(redrafted, USUAL_REMEDIES).make_legal()
+        return finished(redrafted, intended)
     verdict = check(scenario, plan)
-    if fault := next((fault for fault in verdict.faults if fault.rule != "lock"), None):
+    if fault := next((fault for fault in verdict.faults if fault.rule not in ("lock", "check")), None):
         raise RuntimeError(f"crew recovery made an illegal plan, which is a bug: {fault}")
     return replace(plan, cost=verdict.cost, reasons=dict(_holds(draft)))
 

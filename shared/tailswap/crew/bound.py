@@ -20,6 +20,7 @@ from ortools.linear_solver import pywraplp
 from tailswap.model import CrewMember, DisruptionKind, Flight, Minute, Scenario
 from tailswap.rules.crew.rulebook import Rulebook, rulebook_of
 from tailswap.rules.flights import cancel_cost, departure_window
+from tailswap.rules.ground import excess_price
 
 CANCELLATION_SHARE = 0.25
 """The most of a cancellation's cost that a price may take from the aircraft's bound."""
@@ -34,7 +35,9 @@ class CrewPrices(NamedTuple):
         flights = dict(scenario.flights)
         for name, price in self.flights.items():
             flights[name] = replace(flights[name], cancel_cost=cancel_cost(scenario, flights[name]) - price)
-        return replace(scenario, flights=flights)
+        # Its default follows the cancellation costs.
+        costs = replace(scenario.costs, excess_aircraft=excess_price(scenario))
+        return replace(scenario, flights=flights, costs=costs)
 
 
 class _Kind(NamedTuple):

@@ -5,13 +5,14 @@ qualified: flights wait for their crews. What may still be wrong is counted in i
 """
 
 import heapq
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from tailswap.crew.pairings import FREE, Pairing, Pairings, operated
 from tailswap.crew.timing import Timing
 from tailswap.model import Leg, Minute, Plan, routes_of
+from tailswap.rules.end_positions import imbalance_cost
 from tailswap.rules.routes import keeps_check
 
 _ABSENT = object()
@@ -30,6 +31,13 @@ class Score(NamedTuple):
 class Mark(NamedTuple):
     entries: int
     score: Score
+
+
+class _Missed(NamedTuple):
+    """A tail's missed checks: what they cost, and how many of them no leg may be held at the expense of."""
+
+    cost: float
+    mandatory: int
 
 
 class Draft:
@@ -58,8 +66,8 @@ class Draft:
             for slot in timing.slots(leg.flight, leg.departure):
                 self.room[slot] -= 1
         self._checks = defaultdict(list)
-        for check in scenario.maintenance:
-            self._checks[check.tail].append(check)
+        for check, price in zip(timing.problem.checks, timing.network.checks["cost"].tolist(), strict=True):
+            self._checks[check.tail].append((check, price))
         self._missed = {tail: self._missed_checks(tail) for tail in self._checks}
         self._journal: list[tuple[dict[Any, Any], Any, Any]] = []
         self._seats = sum(scenario.crew_rules.complement.values())
@@ -196,7 +204,10 @@ class Draft:
                 return False
             if time == leg.departure:
                 continue
+            missed = self._missed.get(leg.tail)
             self._move(leg, time)
+            if missed and time > leg.departure and self._missed[leg.tail].mandatory > missed.mandatory:
+                return False
             members.update(self.aboard[flight])
             routes = [[taken for taken, _ in self.pairings[crew]] for crew in self.aboard[flight]]
             for route in (*routes, self.routes[leg.tail]):
@@ -238,20 +249,22 @@ class Draft:
     def _route(self, tail: str) -> list[Leg]:
         return [*self.scenario.flown_routes.get(tail, ()), *map(self.legs.__getitem__, self.routes[tail])]
 
-    def _missed_checks(self, tail: str) -> int:
+    def _missed_checks(self, tail: str) -> _Missed:
         plane, route = self.scenario.aircraft[tail], self._route(tail)
-        return sum(not keeps_check(plane, route, check) for check in self._checks[tail])
+        missed = [
+            (check, price) for check, price in self._checks[tail] if not keeps_check(plane, route, check)
+        ]
+        return _Missed(sum(price for _, price in missed), sum(check.mandatory for check, _ in missed))
 
     def _price_checks(self, tail: str) -> None:
         if tail in self._missed:
             missed = self._missed_checks(tail)
-            self._add(cost=self.scenario.costs.missed_maintenance * (missed - self._missed[tail]))
+            self._add(cost=missed.cost - self._missed[tail].cost)
             self._set(self._missed, tail, missed)
 
     def _imbalance(self) -> float:
-        missing: Counter[tuple[str, str]] = Counter()
-        for tail, plane in self.scenario.aircraft.items():
-            route = self._route(tail)
-            missing[plane.fleet, self.scenario.end_station(tail)] += 1
-            missing[plane.fleet, route[-1].destination if route else plane.station] -= 1
-        return self.scenario.costs.imbalance * (+missing).total()
+        planes = self.scenario.aircraft.items()
+        ends = {
+            tail: route[-1].destination if (route := self._route(tail)) else p.station for tail, p in planes
+        }
+        return imbalance_cost(self.scenario, ends)

@@ -7,6 +7,7 @@ from tailswap.aircraft.method import Progress, Search
 from tailswap.crew.boarding import finished
 from tailswap.crew.draft import Draft
 from tailswap.model import CrewLeg, LockKind, Plan
+from tailswap.rules.judge import unkept_checks
 
 JUDGING_SHARE = 0.05
 """The most of a search's time that goes to judging drafts on the way."""
@@ -17,6 +18,7 @@ class Judge:
 
     def __init__(self, draft: Draft, intended: Sequence[CrewLeg], search: Search) -> None:
         self.intended, self.search, self.began = intended, search, time.monotonic()
+        self.scenario = draft.scenario
         self.must_fly = {lock.flight for lock in draft.scenario.locks if lock.kind == LockKind.NEVER_CANCEL}
         self.best = finished(draft, intended)
         self.seconds = self.spent = time.monotonic() - self.began
@@ -35,4 +37,5 @@ class Judge:
         self.spent += self.seconds
 
     def _rank(self, plan: Plan) -> tuple[int, float]:
-        return len(self.must_fly & plan.cancelled), plan.cost + self.search.steering.price_of_revisions(plan)
+        broken = len(self.must_fly & plan.cancelled) + len(unkept_checks(self.scenario, plan))
+        return broken, plan.cost + self.search.steering.price_of_revisions(plan)

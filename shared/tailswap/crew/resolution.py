@@ -128,7 +128,7 @@ def _annealed(
         heuristic.make_cheaper(lambda: early.seconds_left > 0)
     judge = Judge(draft, intended, search)
     if search.seconds_left > JUDGINGS_WORTHWHILE * judge.seconds:
-        fits = best and best.legs.keys() - scenario.flown.keys() <= timing.windows.keys()
+        fits = best and timing.allows(best)
         rival = boarded(timing, best, best.crew) if best and fits and best is not aircraft_plan else None
         better = annealing.anneal(translation, draft, search, rival, judge)
         judge.consider(lambda: better)

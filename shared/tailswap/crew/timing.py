@@ -9,6 +9,7 @@ from tailswap.aircraft.core.problem import Problem
 from tailswap.aircraft.core.timing import first_departure
 from tailswap.aircraft.method import Steering
 from tailswap.aircraft.usual import ferries_in
+from tailswap.aircraft.variants.holding import settled
 from tailswap.model import Leg, Minute, Plan, Scenario
 from tailswap.rules.routes import through_from, turn_needed
 
@@ -24,14 +25,16 @@ class Window(NamedTuple):
 
 def problem_of(scenario: Scenario, plan: Plan, steering: Steering | None = None) -> Problem:
     """Return the network of a scenario with the ferries of a plan, which may wait for crews or be dropped."""
-    return Problem(scenario, steering, ferries_in(scenario, plan))
+    problem = Problem(settled(scenario, plan), steering, ferries_in(scenario, plan))
+    problem.judged_by = scenario
+    return problem
 
 
 class Timing:
     """A network's windows, closures and slots, by flight id."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.scenario, self.network = problem, problem.scenario, problem.network
+        self.problem, self.scenario, self.network = problem, problem.judged_by, problem.network
         legs = self.network.legs
         columns = (
             legs["earliest"],
@@ -43,6 +46,21 @@ class Timing:
         rows = zip(*(column.tolist() for column in columns), strict=True)
         self.windows = {flight.id: Window(*row) for flight, row in zip(problem.flights, rows, strict=True)}
         self._linked = {problem.flights[leg].id for leg in (legs["link_cost"] >= BARRED).nonzero()[0]}
+
+    def allows(self, plan: Plan) -> bool:
+        """Tell whether a legal plan fits this network, which may have been made for another."""
+        scenario = self.scenario
+        ahead = {name: leg for name, leg in plan.legs.items() if name not in scenario.flown}
+        if not ahead.keys() <= self.windows.keys():
+            return False
+        firsts = (scenario.flights[name].through_from for name in self._linked & ahead.keys())
+        return plan.cancelled.isdisjoint(firsts) and (
+            self.problem.scenario is scenario
+            or all(
+                self.windows[n].earliest <= leg.departure <= self.windows[n].latest
+                for n, leg in ahead.items()
+            )
+        )
 
     def price(self, flight: str, time: Minute) -> float:
         return float(self.network.price[self.windows[flight].shift + time])

@@ -7,7 +7,7 @@ import time
 from dataclasses import replace
 
 from tailswap.aircraft.usual import usual_practice
-from tailswap.crew.boarding import boarded, finished
+from tailswap.crew.boarding import USUAL_REMEDIES, boarded, finished
 from tailswap.crew.conflicts import intended_crew
 from tailswap.crew.icar.heuristic import Icar
 from tailswap.crew.timing import Timing, problem_of
@@ -41,7 +41,7 @@ def timed_usual(scenario: Scenario, aircraft_plan: Plan, start: Plan | None) -> 
         return known[3]
     began, intended = time.monotonic(), intended_crew(scenario, start)
     draft = boarded(Timing(problem_of(scenario, aircraft_plan)), aircraft_plan, intended)
-    Icar(draft, ("standby", "deadhead", "delay", "cancel")).make_legal()
+    Icar(draft, USUAL_REMEDIES).make_legal()
     result = replace(finished(draft, intended), bound=aircraft_plan.bound), time.monotonic() - began
     _latest = scenario, aircraft_plan, start, result
     return result

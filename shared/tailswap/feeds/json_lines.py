@@ -7,7 +7,7 @@ from uuid import uuid4
 
 from tailswap.feeds.known_legs import KnownLegs, the_one
 from tailswap.formats.names import designator, flight_key, suggestion
-from tailswap.formats.plan_file import FERRY_PREFIX
+from tailswap.formats.plan_file import ADDED_PREFIXES
 from tailswap.formats.times import YEARS
 from tailswap.messages import Message, decode
 from tailswap.messages.topics import OPS_EVENTS
@@ -75,7 +75,7 @@ def _minute(text: Any) -> Minute | None:
 
 
 def _leg_id(name: str, clues: dict[str, Any], near: Minute, known: KnownLegs) -> str:
-    if name in known.flights or name.startswith(FERRY_PREFIX):
+    if name in known.flights or name.startswith(ADDED_PREFIXES):
         return name
     parts = designator(name)
     legs = known.numbered(*parts) if parts else []

@@ -19,6 +19,7 @@ class AlertKind(StrEnum):
     FLIGHT_CANCELLED = "flight_cancelled"
     AIRPORT_CLOSED = "airport_closed"
     AIRPORT_RATE = "airport_rate"
+    GROUND_LIMIT = "ground_limit"
     CURFEW = "curfew"
     MAINTENANCE_AT_RISK = "maintenance_at_risk"
     CREW_MISCONNECTION = "crew_misconnection"

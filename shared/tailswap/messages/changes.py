@@ -6,7 +6,7 @@ from pydantic import Field
 
 from tailswap.messages.decisions import Preferences
 from tailswap.messages.envelope import Message, Value
-from tailswap.messages.events import Movement, OperationRules, Publishing
+from tailswap.messages.events import Movement, OperationRules, Publishing, outage_name
 from tailswap.messages.fields import Name, Time, Words
 from tailswap.messages.passengers import RebookingSummary, Travel
 from tailswap.messages.plans import Assignment, PlanSummary
@@ -14,10 +14,12 @@ from tailswap.messages.topics import SCHEDULE_CHANGES
 from tailswap.messages.wire import Wired
 from tailswap.model import (
     Aircraft,
+    Capacity,
     CrewLeg,
     CrewMember,
     Disruption,
     Flight,
+    FlightTime,
     Itinerary,
     Leg,
     Lock,
@@ -38,6 +40,19 @@ class OperationEntry(Value):
     @property
     def key(self) -> str:
         return "operation"
+
+
+class AirportEntry(Value):
+    """An airport's standing capacities, and the routes from it on which plans may add flights."""
+
+    kind: Literal["airport"] = "airport"
+    airport: Name
+    capacities: tuple[Wired[Capacity], ...] = ()
+    flight_times: tuple[Wired[FlightTime], ...] = ()
+
+    @property
+    def key(self) -> str:
+        return f"airport/{self.airport}"
 
 
 class AircraftEntry(Value):
@@ -134,8 +149,12 @@ class OutageEntry(Value):
     report: Wired[Disruption]
 
     @property
+    def name(self) -> str:
+        return outage_name(self.report.start, self.report.period_minutes)
+
+    @property
     def key(self) -> str:
-        return f"outage/{self.report.kind}/{self.report.target}/{self.report.start}"
+        return f"outage/{self.report.kind}/{self.report.target}/{self.name}"
 
 
 class LockEntry(Value):
@@ -163,6 +182,7 @@ class BookingEntry(Value):
 
 Entry = Annotated[
     OperationEntry
+    | AirportEntry
     | AircraftEntry
     | CheckEntry
     | CrewEntry

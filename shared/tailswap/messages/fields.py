@@ -9,6 +9,7 @@ from pydantic import Field, PlainSerializer, PlainValidator, ValidationInfo, Wit
 from tailswap.model import NEVER
 
 FIRST_YEAR, LAST_YEAR = 1970, 2999
+MAX_COUNT = 1_000_000
 _FIRST_SECOND, _END_SECOND = (
     datetime(year, 1, 1, tzinfo=UTC).timestamp() for year in (FIRST_YEAR, LAST_YEAR + 1)
 )
@@ -63,7 +64,9 @@ End = Annotated[
 """A Time that may be NEVER, which is null in JSON."""
 Name = Annotated[str, Field(min_length=1, max_length=64)]
 Words = Annotated[str, Field(max_length=1000)]
-Count = Annotated[int, Field(ge=0, le=1_000_000)]
+Count = Annotated[int, Field(ge=0, le=MAX_COUNT)]
+Period = Annotated[int, Field(ge=1, le=MAX_COUNT)]
+"""A length of time in minutes that cannot be 0."""
 Price = Annotated[float, Field(ge=0, le=1e12, allow_inf_nan=False)]
 
 

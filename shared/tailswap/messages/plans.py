@@ -154,3 +154,5 @@ class PlanClosed(Message):
     reason: Words = ""
     released: tuple[Name, ...] = ()
     """Flights whose locks, but for `not_before`, are lifted, because repeated solves could not keep them."""
+    released_checks: tuple[tuple[Name, Time], ...] = Field((), exclude_if=lambda checks: not checks)
+    """The tails and starts of checks that are no longer mandatory, for the same reason."""

@@ -41,6 +41,8 @@ def _load(scenario: Scenario, operation: str, clock: Literal["wall", "events"]) 
         zones=dict(scenario.zones),
         passenger_rules=scenario.passenger_rules,
         ground_links=scenario.ground_links,
+        end_positions=scenario.end_positions,
+        strict_turns=scenario.strict_turns,
     )
     rosters, seats = defaultdict(list), aboard(scenario.flown_crew)
     for member, flight in sorted(scenario.rosters):
@@ -48,6 +50,7 @@ def _load(scenario: Scenario, operation: str, clock: Literal["wall", "events"]) 
     return [
         events.OperationConfigured(**envelope, rules=rules),
         events.ScheduleLoading(**envelope, done=False),
+        *_airports(scenario, envelope),
         *(events.AircraftRegistered(**envelope, aircraft=plane) for plane in scenario.aircraft.values()),
         *(events.MaintenanceScheduled(**envelope, check=check) for check in scenario.maintenance),
         *(events.FlightScheduled(**envelope, flight=flight) for flight in scenario.flights.values()),
@@ -66,6 +69,15 @@ def _load(scenario: Scenario, operation: str, clock: Literal["wall", "events"]) 
     ]
 
 
+def _airports(scenario: Scenario, envelope: dict[str, Any]) -> list[Message]:
+    stated: dict[str, dict[str, Any]] = defaultdict(lambda: defaultdict(list))
+    for capacity in scenario.capacities:
+        stated[capacity.airport]["capacities"].append(capacity)
+    for route in scenario.flight_times:
+        stated[route.origin]["flight_times"].append(route)
+    return [events.AirportConfigured(**envelope, airport=name, **lists) for name, lists in stated.items()]
+
+
 def _bookings(scenario: Scenario, envelope: dict[str, Any]) -> list[Message]:
     under_way = defaultdict(list)
     for fact in scenario.flown_passengers:
@@ -82,10 +94,10 @@ def report_events(scenario: Scenario, operation: str) -> list[events.Event]:
     All of a scenario's reports hold together, while an event replaces an earlier one about the same
     thing: so each is merged with those before it. Only a slot replaces another in a scenario too.
     """
-    known: dict[tuple[DisruptionKind, str, Minute], Disruption] = {}
+    known: dict[tuple[DisruptionKind, str, Minute, int], Disruption] = {}
     found = []
     for report in sorted(scenario.disruptions, key=lambda report: report.reported_at or 0):
-        key = report.kind, report.target, report.start
+        key = report.kind, report.target, report.start, report.period_minutes
         known[key] = (
             report if report.kind == DisruptionKind.FLIGHT_SLOT else _both(known.get(key, report), report)
         )
@@ -128,7 +140,10 @@ def outage_event(report: Disruption, envelope: dict[str, Any]) -> events.Outage:
                 airport=report.target,
                 departures_per_hour=report.departures_per_hour,
                 arrivals_per_hour=report.arrivals_per_hour,
+                period_minutes=report.period_minutes,
             )
+        case DisruptionKind.GROUND_LIMIT:
+            return events.AirportGroundLimited(**outage, airport=report.target, stands=report.stands or 0)
         case _:
             return events.CrewReportedOut(**outage, crew=report.target)
 
@@ -143,6 +158,7 @@ def _both(one: Disruption, other: Disruption) -> Disruption:
         minutes=max(one.minutes, other.minutes),
         departures_per_hour=lower(one.departures_per_hour, other.departures_per_hour),
         arrivals_per_hour=lower(one.arrivals_per_hour, other.arrivals_per_hour),
+        stands=lower(one.stands, other.stands),
     )
 
 

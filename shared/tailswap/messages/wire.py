@@ -15,7 +15,7 @@ from pydantic import Field, GetPydanticSchema
 from pydantic_core import core_schema
 
 from tailswap import model
-from tailswap.messages.fields import Count, End, Name, Price, Time
+from tailswap.messages.fields import Count, End, Name, Period, Price, Time
 from tailswap.model.passengers import MOST_FLIGHTS, Regulation
 
 SHAPES: dict[type, type] = {}
@@ -119,6 +119,11 @@ class _Maintenance:
     end: Time
     mandatory: Added[bool]
     flying_minutes: Added[Count | None]
+    earliest_start: Added[Time | None]
+    latest_start: Added[Time | None]
+    other_stations: Added[frozenset[Name]]
+    move_cost: Added[Price]
+    station_cost: Added[Price]
 
 
 @_carries(model.Disruption)
@@ -131,7 +136,8 @@ class _Disruption:
     departures_per_hour: Count | None
     arrivals_per_hour: Count | None
     reported_at: Time | None
-    period_minutes: Added[Annotated[Count, Field(ge=1)]]
+    period_minutes: Added[Period]
+    stands: Added[Count | None]
 
 
 @_carries(model.Curfew)
@@ -140,6 +146,38 @@ class _Curfew:
     start: time
     end: time
     zone: Name
+    since: Added[Time]
+    until: Added[End]
+
+
+@_carries(model.Capacity)
+class _Capacity:
+    airport: Name
+    start: time
+    end: time
+    zone: Name
+    departures: Count | None
+    arrivals: Count | None
+    period_minutes: Period
+    since: Added[Time]
+    until: Added[End]
+
+
+@_carries(model.FlightTime)
+class _FlightTime:
+    origin: Name
+    destination: Name
+    minutes: Period
+    haul: Added[Name | None]
+
+
+@_carries(model.EndPosition)
+class _EndPosition:
+    station: Name
+    fleet: Name
+    count: Count
+    model: Name | None
+    seating: Name | None
 
 
 @_carries(model.Lock)
@@ -190,9 +228,10 @@ class _Costs:
     passenger_meal: Added[Price]
     passenger_hotel: Added[Price]
     extra_flight: Added[Price | None]
-    billing_minutes: Added[Annotated[Count, Field(ge=1)]]
+    billing_minutes: Added[Period]
     imbalance_model: Added[Price]
     imbalance_seating: Added[Price]
+    excess_aircraft: Added[Price | None]
 
 
 @_carries(model.PastDuty)

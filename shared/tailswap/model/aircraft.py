@@ -58,6 +58,35 @@ class Maintenance:
     """A plan that misses it is illegal, and not merely dearer."""
     flying_minutes: int | None = None
     """The block time left before it, from the tail's first leg in the scenario. To fly more is to miss it."""
+    earliest_start: Minute | None = None
+    latest_start: Minute | None = None
+    """A plan may move its start within these, at `move_cost`. It stays as long."""
+    other_stations: frozenset[str] = frozenset()
+    """A plan may move it to one of these, at `station_cost`."""
+    move_cost: float = 0
+    station_cost: float = 0
+
+    @property
+    def starts(self) -> tuple[Minute, Minute]:
+        """Its first and last start."""
+        return min(self.start, self.earliest_start or self.start), max(self.start, self.latest_start or 0)
+
+    @property
+    def last_end(self) -> Minute:
+        return self.starts[1] + self.end - self.start
+
+    @property
+    def stations(self) -> tuple[str, ...]:
+        return self.station, *sorted(self.other_stations - {self.station})
+
+    @property
+    def movable(self) -> bool:
+        return self.starts != (self.start, self.start) or len(self.stations) > 1
+
+    def at(self, station: str, start: Minute) -> "Maintenance":
+        """Return the check held at a place, from which it cannot move."""
+        end = start + self.end - self.start
+        return Maintenance(self.tail, station, start, end, self.mandatory, self.flying_minutes)
 
 
 @dataclass(frozen=True, slots=True)

@@ -21,7 +21,7 @@ class Costs:
     ferry: float | None = None
     """The price of one empty flight. Without it there are no ferries."""
     broken_through: float | None = None
-    """The price of splitting a through flight. Without it, its second leg flies only after its first."""
+    """The price of splitting a through flight. Without it, both legs fly only in a row on one tail."""
     delay_steps: tuple[tuple[int, float], ...] = ()
     """Pairs (minutes, factor), ascending: each minute of delay past `minutes` counts `factor` times."""
     passenger_delay_per_minute: float = 0
@@ -40,6 +40,8 @@ class Costs:
     """In place of `imbalance`, if an aircraft of the fleet is there, but of another model."""
     imbalance_seating: float = 0
     """Likewise, if it is of the model but has other cabins."""
+    excess_aircraft: float | None = None
+    """For each aircraft above a limit on the ground that is there already, or on its way."""
 
     @property
     def adds_flights(self) -> bool:

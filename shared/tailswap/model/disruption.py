@@ -18,6 +18,7 @@ class DisruptionKind(StrEnum):
     AIRPORT_RATE = "airport_rate"
     CREW_OUT = "crew_out"
     FLIGHT_SLOT = "flight_slot"
+    GROUND_LIMIT = "ground_limit"
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,6 +35,13 @@ class Disruption:
     reported_at: Minute | None = None
     period_minutes: int = 60
     """A rate's limits hold for each period of this length, counted from `start`."""
+    stands: int | None = None
+    """For a limit on the ground, the most aircraft that may be there at once."""
+
+    @property
+    def standing(self) -> bool:
+        """Whether it states an airport's stands, which hold on any day, and so is no trouble in itself."""
+        return self.kind == DisruptionKind.GROUND_LIMIT and (self.start, self.end) == (0, NEVER)
 
     def covers(self, minute: Minute) -> bool:
         return self.start <= minute < self.end
@@ -53,6 +61,8 @@ class Disruption:
             case DisruptionKind.AIRPORT_RATE:
                 limits = _rate(self.departures_per_hour, self.arrivals_per_hour, self.period_minutes)
                 return f"{self.target} limited to {limits}{span}"
+            case DisruptionKind.GROUND_LIMIT:
+                return f"{self.target} limited to {self.stands} aircraft on the ground{span}"
             case DisruptionKind.AIRCRAFT_OUT:
                 return f"{self.target} out of service{span}"
             case DisruptionKind.CREW_OUT:
@@ -67,10 +77,14 @@ class Curfew:
     start: time
     end: time
     zone: str
+    since: Minute = 0
+    until: Minute = NEVER
+    """It holds for the nights that begin between these."""
 
     def nights(self, first: Minute, last: Minute) -> list[tuple[Minute, Minute]]:
         """Return the closed intervals that touch `first` to `last`, following summer time."""
-        return _daily(self.start, self.end, self.zone, first, last)
+        nights = _daily(self.start, self.end, self.zone, first, last)
+        return [(start, end) for start, end in nights if self.since <= start < self.until]
 
 
 @dataclass(frozen=True, slots=True)
@@ -98,8 +112,8 @@ class Capacity:
 
 
 def _rate(departures: int | None, arrivals: int | None, period: int) -> str:
-    rates = {"departures": departures, "arrivals": arrivals}
-    limits = " and ".join(f"{n} {what}" for what, n in rates.items() if n is not None)
+    rates = {"departure": departures, "arrival": arrivals}
+    limits = " and ".join(f"{n} {what}{'s' * (n != 1)}" for what, n in rates.items() if n is not None)
     return f"{limits} {'an hour' if period == 60 else f'in {period} min'}"
 
 

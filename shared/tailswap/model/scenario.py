@@ -1,5 +1,6 @@
 """One recovery problem: the schedule, what has happened to it, and the prices."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
@@ -103,6 +104,11 @@ class Scenario:
             EndPosition(self.end_station(tail), plane.fleet, 1, plane.model, plane.seating)
             for tail, plane in self.aircraft.items()
         ]
+
+    @cached_property
+    def least_cost(self) -> float:
+        """No plan costs less. That is 0, unless flying less saves operating costs."""
+        return -math.inf if any(plane.hourly_cost for plane in self.aircraft.values()) else 0.0
 
     @cached_property
     def routes(self) -> Mapping[tuple[str, str], FlightTime]:

@@ -57,7 +57,9 @@ def alternatives(
 
         repeated = best_on_each_criterion(scenario, search.part(1 / 3), method)
         plans += [explain(scenario, replace(plan, bound=cheapest.bound)) for plan in repeated.values()]
-    tries = max(len(CRITERIA) - 1, 2 * (count - 1)) if count > 1 and cheapest.cost > 0 else 0
+    tries = (
+        max(len(CRITERIA) - 1, 2 * (count - 1)) if count > 1 and cheapest.cost > scenario.least_cost else 0
+    )
     for left, leaning in zip(range(tries, 0, -1), _leanings(), strict=False):
         if not search.seconds_left:
             break
@@ -102,6 +104,10 @@ def _leaned(scenario: Scenario, steering: Steering, leaning: _Leaning) -> tuple[
         imbalance=costs.imbalance * scale,
         missed_maintenance=costs.missed_maintenance * scale,
         ferry=None if costs.ferry is None else costs.ferry + change,
+        extra_flight=None if costs.extra_flight is None else costs.extra_flight + change,
+        imbalance_model=costs.imbalance_model * scale,
+        imbalance_seating=costs.imbalance_seating * scale,
+        excess_aircraft=costs.excess_aircraft and costs.excess_aircraft * scale,
     )
     if change:
         late = {

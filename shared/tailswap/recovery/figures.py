@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from tailswap.crew.notes import people_to_call
 from tailswap.model import Plan, Scenario, routes_of
-from tailswap.recovery.changes import changes
+from tailswap.recovery.changes import changes, moved_checks
 from tailswap.recovery.passenger_figures import PassengerFigures, passenger_figures
 from tailswap.rules import Verdict, check, check_aircraft
 
@@ -19,7 +19,7 @@ class Figures:
     gap: float | None
     flights: int
     changes: int
-    """Flights that are cancelled, delayed or swapped, and ferries."""
+    """Flights that are cancelled, delayed or swapped, ferries and extra flights."""
     cancellations: int
     delays: int
     delay_minutes: int
@@ -35,6 +35,8 @@ class Figures:
     """Crew members whose legs differ from their roster."""
     passengers: PassengerFigures | None = None
     """If the plan gives passengers their journeys."""
+    extra_flights: int = 0
+    moved_checks: int = 0
 
 
 def figures(
@@ -60,7 +62,9 @@ def figures(
         delays=sum(change.delay > 0 for change in changed),
         delay_minutes=sum(change.delay for change in changed),
         swaps=sum(change.swapped for change in changed),
-        ferries=sum(change.flight is None for change in changed),
+        ferries=sum(change.flight is None and not change.extra for change in changed),
+        extra_flights=sum(change.extra for change in changed),
+        moved_checks=len(moved_checks(scenario, plan)),
         rotations=len(rotations),
         intact_rotations=sum(
             [flight.id for flight in flights] == [leg.flight for leg in routes.get(tail, ())]

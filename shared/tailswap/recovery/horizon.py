@@ -1,6 +1,6 @@
 """The rolling horizon: what is about to leave or has been announced is held, and what is far ahead waits."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Container
 from dataclasses import replace
 from enum import Enum, auto
@@ -9,11 +9,24 @@ from statistics import fmean
 
 from tailswap.aircraft.method import Steering
 from tailswap.aircraft.usual import usual_course, usual_practice
-from tailswap.model import Flight, Leg, Lock, LockKind, Minute, Plan, Scenario, routes_of
+from tailswap.model import (
+    DisruptionKind,
+    EndPosition,
+    Flight,
+    Leg,
+    Lock,
+    LockKind,
+    Maintenance,
+    Minute,
+    Plan,
+    Scenario,
+    routes_of,
+)
 from tailswap.recovery.holds import holds_in
 from tailswap.recovery.steadiness import Announced, taken_back
 from tailswap.rules import check, check_aircraft
 from tailswap.rules.flights import cancel_cost, departure_window
+from tailswap.rules.judge import unkept_checks
 from tailswap.rules.locks import open_locks
 
 FROZEN_CANCEL_FACTOR = 10
@@ -136,10 +149,33 @@ class Window:
             flights=flights,
             aircraft=aircraft,
             costs=replace(scenario.costs, imbalance=max(scenario.costs.imbalance, missed) if targets else 0),
-            maintenance=tuple(check for check in scenario.maintenance if check.start < self.end),
+            maintenance=tuple(
+                self._within(check) for check in scenario.maintenance if check.start < self.end
+            ),
+            disruptions=tuple(
+                replace(report, end=min(report.end, self.end)) if limit else report
+                for report in scenario.disruptions
+                if not (limit := report.kind == DisruptionKind.GROUND_LIMIT) or report.start < self.end
+            ),
+            end_positions=self._end_positions(),
             locks=tuple(lock for lock in scenario.locks if lock.flight in flights),
             rosters=frozenset(pair for pair in scenario.rosters if pair[1] in flights),
         )
+
+    @property
+    def binding(self) -> list[Maintenance]:
+        """The checks beyond the window that a plan for it can make illegal or impossible."""
+        checks = self.scenario.maintenance if self.later else ()
+        return [c for c in checks if c.start >= self.end and (c.mandatory or c.flying_minutes is not None)]
+
+    def widened(self, plan: Plan, extended: Plan) -> "Window | None":
+        """Return a window that takes in the checks beyond this one with which its plan clashes, if any do."""
+        if not (binding := self.binding):
+            return None
+        dropped = {leg.tail for name, leg in plan.legs.items() if name not in extended.legs}
+        missed = unkept_checks(self.scenario, extended)
+        starts = [check.starts[1] for check in binding if check in missed or check.tail in dropped]
+        return Window(self.scenario, max(starts) + 1) if starts else None
 
     def extended(self, plan: Plan) -> Plan:
         """Carry a plan for the window on: each rotation's rest goes to a tail that stands where it starts."""
@@ -153,6 +189,23 @@ class Window:
                 ready = time + flight.block
                 legs[flight.id] = Leg(flight.id, tail, flight.origin, flight.destination, time, ready)
         return usual_practice(self.scenario, Plan(legs, plan.cancelled))
+
+    def _within(self, check: Maintenance) -> Maintenance:
+        """Past the window every tail looks idle, so a check may not move there."""
+        latest = max(check.start, self.end - (check.end - check.start))
+        return replace(check, latest_start=latest) if check.starts[1] > latest else check
+
+    def _end_positions(self) -> tuple[EndPosition, ...]:
+        """The stated positions, with each rotation that goes on wanted where it does, not where it ends."""
+        wanted: Counter[tuple[str, str]] = Counter()
+        for position in self.scenario.end_positions:
+            wanted[position.station, position.fleet] += position.count
+        if not wanted:
+            return ()
+        fleets = {tail: self.scenario.aircraft[tail].fleet for tail in self.later}
+        wanted -= Counter((later[-1].destination, fleets[tail]) for tail, later in self.later.items())
+        wanted += Counter((later[0].origin, fleets[tail]) for tail, later in self.later.items())
+        return tuple(EndPosition(*place, count) for place, count in wanted.items())
 
     def _successors(self, routes: dict[str, list[Leg]]) -> dict[str, str]:
         aircraft = self.scenario.aircraft

@@ -104,7 +104,7 @@ def _rounds(scenario: Scenario, search: Search, method: str, crew_method: str) -
     schedule = schedule_of(crew_method)
     method_named(method)
     usual, overhead = usual_with_crews(scenario, search.start)
-    if not usual.cost and check(scenario, usual).legal:
+    if usual.cost <= scenario.least_cost and check(scenario, usual).legal:
         usual = replace(usual, bound=0)
         yield usual, usual
         return
@@ -169,7 +169,7 @@ def _bounded_with_crews(scenario: Scenario, search: Search, method: str) -> Plan
 
     prices = crew_prices(scenario)
     plan = recover_aircraft(prices.passed_on(scenario), search, method)
-    bound = None if plan.bound is None else max(0, round(plan.bound + prices.floor, 2))
+    bound = None if plan.bound is None else max(scenario.least_cost, round(plan.bound + prices.floor, 2))
     if search.seconds_left > STEERING_SHARE * search.time_limit and len(scenario.flights) > SMALL_LEGS:
         steering = crew_steering(scenario, search.steering, None, Feedback())
         with suppress(UnsupportedRuleError):

@@ -18,7 +18,9 @@ from tailswap.crew.resolution import Crewed, CrewMethod
 from tailswap.crew.usual import timed_usual, usual_aircraft
 from tailswap.model import InputError, Lock, LockConflictError, LockKind, Plan, Scenario, UnsupportedRuleError
 from tailswap.rules import check, check_aircraft
+from tailswap.rules.checks import demand_of
 from tailswap.rules.flights import cancel_cost
+from tailswap.rules.judge import unkept_checks
 
 
 class Schedule(NamedTuple):
@@ -146,17 +148,17 @@ def concluded(
     plans = [plan for plan in (best, crewed.plan, usual) if plan]
 
     def rank(plan: Plan) -> tuple[int, float]:
-        return len(_unkept_locks(scenario, plan)), plan.cost + search.steering.price_of_revisions(plan)
+        return len(_unkept(scenario, plan)), plan.cost + search.steering.price_of_revisions(plan)
 
     better = min(plans, key=rank) if len(plans) > 1 else crewed.plan
     bounds = [plan.bound for plan in (aircraft_plan, best) if plan and plan.bound is not None]
-    bound = max(bounds) if bounds and not _unkept_locks(scenario, better) else None
+    bound = max(bounds) if bounds and not _unkept(scenario, better) else None
     better = replace(better, bound=checked_bound(bound, better.cost))
     give_up, rounds = crew_method == "sequential", search.crew_rounds or schedule_of(crew_method).rounds
     if search.crew_rounds is not None or give_up:
         again = bool(crewed.uncrewed)
     else:
-        again = better.cost > (better.bound or 0)
+        again = better.cost > (scenario.least_cost if better.bound is None else better.bound)
     if not again or feedback.round + 1 >= rounds or search.stop.is_set():
         return Resolution(better, None)
     return Resolution(better, learnt(feedback, aircraft_plan, crewed.uncrewed, give_up))
@@ -174,26 +176,28 @@ def usual_with_crews(scenario: Scenario, start: Plan | None) -> tuple[Plan, floa
     return replace(plan, bound=None), seconds
 
 
-def _unkept_locks(scenario: Scenario, plan: Plan) -> list[Lock]:
-    """The one rule that a crew method's plan may break."""
-    return [
-        lock
+def _unkept(scenario: Scenario, plan: Plan) -> list[str]:
+    """Name the never-cancel locks and mandatory checks that a crew method's plan breaks, as it alone may."""
+    locks = [
+        f"no legal crew was found for {lock.flight}: lift the lock '{lock}'"
         for lock in scenario.locks
         if lock.kind == LockKind.NEVER_CANCEL and lock.flight in plan.cancelled
+    ]
+    return locks + [
+        f"no plan with legal crews was found in which {check.tail} keeps its check: it {demand_of(check)}"
+        for check in unkept_checks(scenario, plan)
     ]
 
 
 def require_locks(scenario: Scenario, plan: Plan) -> None:
-    if unkept := _unkept_locks(scenario, plan):
-        raise LockConflictError(
-            *(f"no legal crew was found for {lock.flight}: lift the lock '{lock}'" for lock in unkept)
-        )
+    if unkept := _unkept(scenario, plan):
+        raise LockConflictError(*unkept)
 
 
 def _if_still_sound(scenario: Scenario, plan: Plan) -> Plan | None:
     """Between the services' rounds, events may have changed what a plan costs or made it illegal."""
     verdict = check(scenario, plan)
-    sound = len(verdict.faults) == len(_unkept_locks(scenario, plan))
+    sound = len(verdict.faults) == len(_unkept(scenario, plan))
     return replace(plan, cost=verdict.cost) if sound else None
 
 

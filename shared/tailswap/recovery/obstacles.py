@@ -1,11 +1,16 @@
 """What directly keeps a flight from leaving at a given time, or on a given tail."""
 
-from collections import Counter, defaultdict
+from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Iterator
 
-from tailswap.model import DisruptionKind, Flight, LockKind, Maintenance, Minute, Plan, Scenario
+from tailswap.model import NEVER, DisruptionKind, Flight, Leg, LockKind, Maintenance, Minute, Plan, Scenario
 from tailswap.model.clock import spoken
+from tailswap.rules.ground import ground_limits, stays_at
+from tailswap.rules.judge import whole_routes
 from tailswap.rules.locks import locked_tail, locked_window, open_locks
+from tailswap.rules.rates import Period, periods
+from tailswap.rules.routes import block_minutes
 from tailswap.rules.slots import slot_of
 
 
@@ -24,16 +29,11 @@ class Obstacles:
         self.rostered: dict[str, list[str]] = defaultdict(list)
         for crew, flight in sorted(scenario.rosters):
             self.rostered[flight].append(crew)
-        self.movements = Counter(
-            (report, landing, (time - report.start) // 60)
-            for leg in plan.legs.values()
-            for station, time, landing in (
-                (leg.origin, leg.departure, False),
-                (leg.destination, leg.arrival, True),
-            )
-            for report in scenario.reported(DisruptionKind.AIRPORT_RATE, station)
-            if report.covers(time)
-        )
+        self.routes = whole_routes(scenario, list(plan.legs.values()))
+        self.full = _full_periods(scenario, plan)
+        self.stays = {
+            limit: stays_at(scenario, self.routes, limit.target) for limit in ground_limits(scenario)
+        }
 
     def to_flying(self, flight: Flight) -> Iterator[str]:
         yield from map(str, self.scenario.reported(DisruptionKind.FLIGHT_CANCELLED, flight.id))
@@ -52,8 +52,10 @@ class Obstacles:
             first, last = locked_window(self.scenario, lock)
             if not first <= time <= last:
                 yield f"the lock '{lock}'"
-        yield from self._at_airport(flight.origin, time, landing=False)
-        yield from self._at_airport(flight.destination, time + flight.block, landing=True)
+        if not self.scenario.aircraft[flight.tail].surface:
+            yield from self._at_airport(flight.origin, time, landing=False)
+            yield from self._at_airport(flight.destination, time + flight.block, landing=True)
+            yield from self._to_parking(flight, time + flight.block)
         if time < self.scenario.now and flight.id not in self.scenario.flown:
             yield f"{flight.id} had not left by {spoken(self.scenario.now)}"
 
@@ -69,9 +71,19 @@ class Obstacles:
             yield f"{tail} not available after {spoken(plane.available_until)}"
         for station in sorted(plane.barred & {flight.origin, flight.destination}):
             yield f"{tail} barred from {station}"
+        if (flight.origin, flight.destination) in plane.barred_routes:
+            yield f"{tail} barred from {flight.origin}-{flight.destination}"
+        if plane.range_minutes is not None and flight.block > plane.range_minutes:
+            yield f"beyond {tail}'s range of {plane.range_minutes} min"
         for check in self.checks[tail]:
             if time < check.end and time + flight.block > check.start:
                 yield check_due(check)
+            elif time < check.end and check.flying_minutes is not None:
+                others = [
+                    leg for leg in self.routes[tail] if leg.departure < check.end and leg.flight != flight.id
+                ]
+                if block_minutes(others) + flight.block > check.flying_minutes:
+                    yield f"{tail} has only {check.flying_minutes} min of flying left before its check"
         for lock in self.locks.get(flight.id, ()):
             if locked_tail(self.scenario, lock) not in (None, tail):
                 yield f"the lock '{lock}'"
@@ -89,8 +101,42 @@ class Obstacles:
         for curfew in self.scenario.curfews:
             if curfew.airport == station and curfew.nights(time, time):
                 yield f"{station} curfew from {curfew.start:%H:%M} to {curfew.end:%H:%M} local"
-        for report in self.scenario.reported(DisruptionKind.AIRPORT_RATE, station):
-            limit = report.arrivals_per_hour if landing else report.departures_per_hour
-            taken = self.movements[report, landing, (time - report.start) // 60]
-            if limit is not None and report.covers(time) and taken >= limit:
-                yield str(report)
+        for period in self.full.get((station, landing), ()):
+            if period.start <= time < period.end:
+                yield str(period.source)
+
+    def _to_parking(self, flight: Flight, arrival: Minute) -> Iterator[str]:
+        """The flight's aircraft would stay until it is wanted again, as far as the schedule tells."""
+        limits = [limit for limit in self.stays if limit.target == flight.destination]
+        rotation = self.scenario.rotations[flight.tail] if limits else ()
+        leaves = next((each.departure for each in rotation if each.departure > flight.departure), NEVER)
+        for limit in limits:
+            if any(self._at_airport(limit.target, max(leaves, arrival), landing=False)):
+                leaves = NEVER
+            first = max(arrival, limit.start)
+            others = [s for s in self.stays[limit] if not (s.inbound and s.inbound.flight == flight.id)]
+            end = min(limit.end, max(leaves, arrival + 1))
+            for time in {first, *(stay.start for stay in others if stay.start > first)}:
+                if time < end and sum(s.start <= time < s.end for s in others) >= (limit.stands or 0):
+                    yield str(limit)
+                    break
+
+
+def _full_periods(scenario: Scenario, plan: Plan) -> dict[tuple[str, bool], list[Period]]:
+    """Return the periods of each airport and direction in which the plan leaves no room."""
+    times: dict[tuple[str, bool], list[Minute]] = defaultdict(list)
+    for leg in plan.legs.values():
+        if not scenario.aircraft[leg.tail].surface:
+            times[leg.origin, False].append(leg.departure)
+            times[leg.destination, True].append(leg.arrival)
+    for taken in times.values():
+        taken.sort()
+    every: list[Flight | Leg] = [*scenario.flights.values(), *plan.legs.values()]
+    first = min((each.departure for each in every), default=0)
+    last = max((each.arrival for each in every), default=0)
+    full = defaultdict(list)
+    for period in periods(scenario, first, last):
+        taken = times[period.airport, period.landing]
+        if bisect_left(taken, period.end) - bisect_left(taken, period.start) >= period.limit:
+            full[period.airport, period.landing].append(period)
+    return full

@@ -6,11 +6,12 @@ a whole, so that is the likeliest cause, not a proof.
 """
 
 import heapq
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from itertools import pairwise
 
+from tailswap.aircraft.variants.checks import with_checks_fixed
 from tailswap.model import Flight, Leg, Minute, Plan, Scenario, routes_of
 from tailswap.model.clock import spoken
 from tailswap.recovery.changes import Change, changes
@@ -28,7 +29,7 @@ FORWARD, BACKWARD, THROUGH_UNCHANGED = 1, 3, 4
 def explain(scenario: Scenario, plan: Plan) -> Plan:
     """Return the plan with a reason for each change. A reason that it already gives is kept."""
     changed = changes(scenario, plan)
-    tracer = _Tracer(scenario, plan)
+    tracer = _Tracer(with_checks_fixed(scenario, plan), plan)
     direct = {
         change.id: plan.reasons.get(change.id) or next(tracer.direct(change), None) for change in changed
     }
@@ -76,6 +77,13 @@ class _Tracer:
         yield from self._broken_rotation(flight)
         if leg is None or change.delay:
             yield from obstacles.to_crew(flight)
+        if leg is None and flight.max_delay_minutes is not None:
+            inbound = next(
+                (x for x in reversed(self.routes.get(flight.tail, ())) if x.departure < flight.departure),
+                None,
+            )
+            if self._ready(flight.tail, inbound, flight) > flight.departure + flight.max_delay_minutes:
+                yield f"{flight.id} may leave at most {flight.max_delay_minutes} min late"
 
     def waits(self, change: Change) -> Leg | None:
         """Return the inbound leg whose arrival sets a delayed flight's departure, if one does."""
@@ -89,6 +97,8 @@ class _Tracer:
         flight, leg = change.flight, change.leg
         if flight is None:
             assert leg is not None
+            if change.extra:
+                return f"carries passengers from {leg.origin} to {leg.destination}"
             return f"positions {leg.tail} at {leg.destination}"
         if leg is None or (change.swapped and not change.delay):
             return self._whereabouts(flight)
@@ -132,11 +142,30 @@ class _Tracer:
             if not keeps_check(scenario.aircraft[check.tail], planned, check):
                 before = [("flight", leg.flight) for leg in planned if leg.departure < check.end]
                 yield before[-1] if before else ("tail", check.tail), check_due(check)
-        for tail, rotation in scenario.rotations.items():
+        for limit, there in self.obstacles.stays.items():
+            # Whatever took an aircraft away before the limit began may have done so to make room.
+            for stay in there:
+                if stay.outbound and stay.outbound.flight in unexplained and stay.end <= limit.start:
+                    yield ("flight", stay.outbound.flight), str(limit)
+        yield from self._unmet_positions()
+        for tail, rotation in () if scenario.end_positions else scenario.rotations.items():
             station = rotation[-1].destination if rotation else scenario.aircraft[tail].station
             if station != scenario.end_station(tail):
                 node = ("flight", rotation[-1].id) if rotation else ("tail", tail)
                 yield node, f"{tail} wanted at {scenario.end_station(tail)} at the end"
+
+    def _unmet_positions(self) -> Iterator[tuple[Node, str]]:
+        """Yield the last legs that take an aircraft to a stated position which the schedule leaves short."""
+        scenario, short = self.scenario, Counter[tuple[str, str]]()
+        for position in scenario.end_positions:
+            short[position.station, position.fleet] += position.count
+        for tail, plane in scenario.aircraft.items() if short else ():
+            rotation = scenario.rotations[tail]
+            short[rotation[-1].destination if rotation else plane.station, plane.fleet] -= 1
+        for tail, route in self.routes.items() if short else ():
+            station, fleet = route[-1].destination, scenario.aircraft[tail].fleet
+            if short[station, fleet] > 0:
+                yield ("flight", route[-1].flight), f"one more {fleet} wanted at {station} at the end"
 
     def _ready(self, tail: str, inbound: Leg | None, flight: Flight) -> Minute:
         if inbound is None:

@@ -160,7 +160,7 @@ def without_small_advances(scenario: Scenario, steering: Steering, plan: Plan) -
 
 def _rated_hours(scenario: Scenario, leg: Leg) -> set[tuple[Disruption, int]]:
     return {
-        (rate, (time - rate.start) // 60)
+        (rate, (time - rate.start) // rate.period_minutes)
         for station, time in ((leg.origin, leg.departure), (leg.destination, leg.arrival))
         for rate in scenario.reported(DisruptionKind.AIRPORT_RATE, station)
         if rate.covers(time)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from tailswap.model import Flight, InputError, Leg, Minute, Plan, Role, Scenario
 from tailswap.model.clock import to_datetime
+from tailswap.model.plan import is_extra
 from tailswap.recovery.figures import figures
 from tailswap.report.passengers import passenger_rows
 
@@ -97,7 +98,7 @@ def _tail_and_times(leg: Flight | Leg | None) -> Sequence[Cell]:
 
 def _status(flight: Flight | None, leg: Leg | None) -> str:
     if flight is None or leg is None:
-        return "ferry" if leg else "cancelled"
+        return "cancelled" if leg is None else "extra" if is_extra(leg.flight) else "ferry"
     return "flown" if leg.destination == flight.destination else "diverted"
 
 
@@ -162,6 +163,9 @@ def _figures(scenario: Scenario, plan: Plan) -> Rows:
     yield from ((f"cost: {kind}", cost) for kind, cost in counted.costs.items())
     for name in ("bound", "flights", "cancellations", "delays", "delay_minutes", "swaps", "ferries"):
         yield name, getattr(counted, name)
+    yield from (
+        (name, count) for name in ("extra_flights", "moved_checks") if (count := getattr(counted, name))
+    )
     yield "passengers_affected", counted.passengers_affected
     yield "crews_to_call", counted.crews_to_call
     if counted.passengers:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from tailswap.model import Plan, Scenario
 from tailswap.model.clock import spoken
 from tailswap.recovery.alternatives import Alternative
-from tailswap.recovery.changes import changes
+from tailswap.recovery.changes import changes, moved_checks
 from tailswap.recovery.figures import Figures, figures
 from tailswap.recovery.passenger_figures import LABELS
 from tailswap.recovery.tradeoff import Curve
@@ -14,7 +14,9 @@ from tailswap.recovery.tradeoff import Curve
 def summary(scenario: Scenario, plan: Plan, usual: Plan) -> str:
     """Return each change with its reason, the crew notes, the cost by kind, and the saving on `usual`."""
     notes = ["Crews", *(f"  {note}" for note in plan.crew_notes)] if plan.crew_notes else []
-    return _paragraphs(_change_lines(scenario, plan), notes, [totals(scenario, plan, usual)])
+    moved = [f"  {move}" for move in moved_checks(scenario, plan)]
+    checks = ["Checks", *moved] if moved else []
+    return _paragraphs(_change_lines(scenario, plan), checks, notes, [totals(scenario, plan, usual)])
 
 
 def totals(scenario: Scenario, plan: Plan, usual: Plan) -> str:
@@ -119,6 +121,8 @@ def _comparison(scenario: Scenario, ours: Figures, theirs: Figures) -> list[str]
     rows += zip(_counts(ours), _counts(ours).values(), _counts(theirs).values(), strict=True)
     if ours.ferries:
         rows.append(("Ferries", str(ours.ferries), str(theirs.ferries)))
+    if ours.extra_flights:
+        rows.append(("Extra flights", str(ours.extra_flights), str(theirs.extra_flights)))
     if ours.passengers_affected or theirs.passengers_affected:
         rows.append(
             ("Passengers affected", f"{ours.passengers_affected:,}", f"{theirs.passengers_affected:,}")
@@ -140,7 +144,9 @@ def _comparison(scenario: Scenario, ours: Figures, theirs: Figures) -> list[str]
 def _outcome(ours: Figures, theirs: Figures) -> Iterator[str]:
     usual, saving = "the usual practice (let delays run on, cancel what cannot fly)", theirs.cost - ours.cost
     if saving > 0:
-        yield f"Saves {money(saving)} ({saving / theirs.cost:.1%}) against {usual}."
+        # A share of a cost means nothing once savings on operating costs are part of it.
+        share = f" ({saving / theirs.cost:.1%})" if ours.cost >= 0 else ""
+        yield f"Saves {money(saving)}{share} against {usual}."
     elif saving < 0:
         yield f"Costs {money(-saving)} more than {usual}."
     elif ours.cost:

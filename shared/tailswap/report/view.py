@@ -7,12 +7,15 @@ plans for a large airline cost little more to send than one.
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import asdict
+from itertools import zip_longest
 from typing import Any, Literal
 
 from tailswap.model import NEVER, Disruption, DisruptionKind, Leg, Lock, LockKind, Minute, Plan, Scenario
 from tailswap.model.clock import MINUTES_PER_DAY, spoken
+from tailswap.recovery.changes import moved_checks
 from tailswap.recovery.figures import Figures, figures
 from tailswap.report.duties import duty_view
+from tailswap.report.limits import limits_view
 from tailswap.report.passengers import connections_view, passenger_view
 from tailswap.rules.slots import slot_of
 
@@ -24,6 +27,7 @@ SPAN_ROWS = {
     DisruptionKind.CREW_OUT: "crew",
     DisruptionKind.AIRPORT_CLOSED: "station",
     DisruptionKind.AIRPORT_RATE: "station",
+    DisruptionKind.GROUND_LIMIT: "station",
 }
 """The kind of row on which each kind of disruption is drawn; the others show on their flight."""
 
@@ -51,6 +55,7 @@ def schedule_view(scenario: Scenario) -> View:
                 "station": plane.station,
                 "spare": plane.spare,
                 "turn": plane.turn_minutes,
+                **({"surface": True} if plane.surface else {}),
             }
             for plane in scenario.aircraft.values()
         ],
@@ -76,6 +81,7 @@ def schedule_view(scenario: Scenario) -> View:
             for name in scenario.flights
             if (slot := slot_of(scenario, name))
         },
+        "limits": limits_view(scenario),
         "departed": list(scenario.flown),
         "zones": dict(scenario.zones),
         **({"connections": connections_view(scenario)} if scenario.itineraries else {}),
@@ -110,6 +116,11 @@ def plan_view(
             if duties[member] != [(each, "operate") for each in rosters[member] if each not in plan.cancelled]
         },
         "duties": duty_view(scenario, plan),
+        "moved_checks": [
+            {"tail": move.check.tail, "was": move.check.start, "text": str(move)}
+            | {"start": move.placed.start, "end": move.placed.end}
+            for move in moved_checks(scenario, plan)
+        ],
         "crew_notes": list(plan.crew_notes),
         **({"passengers": passenger_view(scenario, plan)} if plan.passengers else {}),
     }
@@ -144,6 +155,8 @@ def reported_disruptions(scenario: Scenario, nothing: Plan) -> list[View]:
     """List a scenario's reports with the flights that they hit, ranked by what doing nothing would mean."""
     listed = []
     for number, report in enumerate(scenario.disruptions):
+        if report.standing:
+            continue
         hit = _flights_hit(scenario, report)
         lost = sum(flight in nothing.cancelled for flight in hit)
         delay = sum(
@@ -161,6 +174,14 @@ def reported_disruptions(scenario: Scenario, nothing: Plan) -> list[View]:
 def _flights_hit(scenario: Scenario, report: Disruption) -> list[str]:
     if report.kind not in SPAN_ROWS:
         return [report.target] if report.target in scenario.flights else []
+    if report.kind == DisruptionKind.GROUND_LIMIT:
+        return [
+            flight.id
+            for rotation in scenario.rotations.values()
+            for flight, onward in zip_longest(rotation, rotation[1:])
+            if flight.destination == report.target and flight.arrival < report.end
+            if onward is None or onward.departure > report.start
+        ]
     hit = [
         flight
         for flight in scenario.flights.values()
@@ -195,12 +216,13 @@ def _spans(scenario: Scenario) -> Iterator[View]:
 
     for check in scenario.maintenance:
         text = f"Check at {check.station} from {spoken(check.start)} until {spoken(check.end)}"
+        text += ", mandatory" * check.mandatory + ", may move" * check.movable
         yield span("tail", check.tail, "maintenance", check.start, check.end, text)
     for plane in scenario.aircraft.values():
         if (until := plane.available_until) is not None:
             yield span("tail", plane.tail, "unavailable", until, NEVER, f"Not available from {spoken(until)}")
     for report in scenario.disruptions:
-        if on := SPAN_ROWS.get(report.kind):
+        if (on := SPAN_ROWS.get(report.kind)) and not report.standing:
             yield span(on, report.target, report.kind, report.start, report.end, str(report))
     first = min((flight.departure for flight in scenario.flights.values()), default=scenario.now)
     last = max((flight.arrival for flight in scenario.flights.values()), default=scenario.now)

@@ -1,6 +1,6 @@
 """Rules and prices of a tail's route: continuity, turns, availability, range and checks."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Sequence
 
 from tailswap.model import (
     Aircraft,
@@ -65,28 +65,22 @@ def is_lost(scenario: Scenario, check: Maintenance) -> bool:
     return overflown or max([scenario.now, *(leg.arrival for leg in past[-1:])]) >= check.start
 
 
-def judge_route(scenario: Scenario, plane: Aircraft, route: Sequence[Leg], verdict: Verdict) -> None:
+def judge_route(
+    scenario: Scenario,
+    plane: Aircraft,
+    route: Sequence[Leg],
+    verdict: Verdict,
+    cancelled: Container[str] = (),
+) -> None:
     if route and plane.spare:
         verdict.charge("spare_callout", scenario.costs.spare_callout)
     outs = scenario.reported(DisruptionKind.AIRCRAFT_OUT, plane.tail)
     for before, leg in zip([None, *route], route, strict=False):
         if (flight := scenario.flights.get(leg.flight)) and flight.through_from:
-            _judge_through(scenario, before, flight, verdict)
+            _judge_through(scenario, before, flight, cancelled, verdict)
         if leg.flight not in scenario.flown:
             _judge_turn(scenario, plane, before, leg, verdict)
             _judge_availability(plane, outs, leg, verdict)
-
-
-def price_checks(scenario: Scenario, routes: Mapping[str, Sequence[Leg]], verdict: Verdict) -> None:
-    for check in scenario.maintenance:
-        if not keeps_check(scenario.aircraft[check.tail], routes[check.tail], check):
-            verdict.charge("missed_maintenance", scenario.costs.missed_maintenance)
-            if check.mandatory and not is_lost(scenario, check):
-                limit = (
-                    "" if check.flying_minutes is None else f", within {check.flying_minutes} min of flying"
-                )
-                message = f"must be at {check.station} from {spoken(check.start)} for its check{limit}"
-                verdict.fault("check", check.tail, message)
 
 
 def _judge_turn(scenario: Scenario, plane: Aircraft, before: Leg | None, leg: Leg, verdict: Verdict) -> None:
@@ -120,11 +114,13 @@ def _judge_availability(plane: Aircraft, outs: Sequence[Disruption], leg: Leg, v
         verdict.fault("range", leg.flight, f"is beyond {tail}'s range of {plane.range_minutes} min")
 
 
-def _judge_through(scenario: Scenario, before: Leg | None, flight: Flight, verdict: Verdict) -> None:
+def _judge_through(
+    scenario: Scenario, before: Leg | None, flight: Flight, cancelled: Container[str], verdict: Verdict
+) -> None:
     first = through_from(scenario, flight)
     if first is None or (before and before.flight == first):
         return
     if scenario.costs.broken_through is not None:
         verdict.charge("broken_through", scenario.costs.broken_through)
-    elif flight.id not in scenario.flown:
+    elif flight.id not in scenario.flown and first not in cancelled:
         verdict.fault("through", flight.id, f"continues {first}, and must follow it on one tail")

@@ -33,7 +33,7 @@ def check_move(
     check = _the_span(checks, start, scenario.now, f"check of {tail}")
     if station := changes.get("station"):
         served = {end for each in scenario.flights.values() for end in (each.origin, each.destination)}
-        served |= {check.station, *(plane.station for plane in scenario.aircraft.values())}
+        served |= {*check.stations, *(plane.station for plane in scenario.aircraft.values())}
         changes["station"] = _named("station", served, station)
     event = events.MaintenanceMoved(
         operation=operation, time=scenario.now, tail=tail, start=check.start, **changes
@@ -49,9 +49,12 @@ def outage_correction(
     """`kind` and `start` say which outage is meant, if several are not yet over."""
     report = outage_of(scenario, text, kind, start)
     which: dict[str, Any] = {"kind": report.kind.value, "target": report.target, "start": report.start}
+    which["period_minutes"] = report.period_minutes
     event = events.OutageCorrected(operation=operation, time=scenario.now, **which, **changes)
     if report.kind != "airport_rate" and {event.departures_per_hour, event.arrivals_per_hour} != {None}:
         raise InputError(f"only a reduced rate has movements an hour, and this is: {report}")
+    if report.kind != "ground_limit" and event.stands is not None:
+        raise InputError(f"only a limit on the ground has stands, and this is: {report}")
     corrected = event.applied_to(report)
     _check_order(corrected.start, corrected.end)
     return event

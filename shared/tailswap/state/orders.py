@@ -11,7 +11,7 @@ from tailswap.rules import Verdict
 from tailswap.rules.airports import judge_airports
 from tailswap.rules.flights import departure_window
 from tailswap.rules.locks import lock_conflicts, locked_tail, locked_window, open_locks
-from tailswap.rules.routes import turn_needed
+from tailswap.rules.routes import turn_needed, usual_turn
 
 
 def under_order(scenario: Scenario, locks: Sequence[Lock]) -> Scenario:
@@ -66,6 +66,12 @@ def _unfit(scenario: Scenario, plane: Aircraft, flight: Flight) -> str | None:
         return f"needs fleet {fleet}, and {plane.tail} is {plane.fleet}"
     if barred := sorted({flight.origin, flight.destination} & plane.barred):
         return f"serves {barred[0]}, from which {plane.tail} is barred"
+    if (flight.origin, flight.destination) in plane.barred_routes:
+        return f"flies {flight.origin}-{flight.destination}, from which {plane.tail} is barred"
+    if plane.range_minutes is not None and flight.block > plane.range_minutes:
+        return f"is beyond {plane.tail}'s range of {plane.range_minutes} min"
+    if plane.surface != scenario.aircraft[flight.tail].surface:
+        return f"cannot go from {flight.tail} to {plane.tail}: only one of them flies"
     return None
 
 
@@ -75,7 +81,7 @@ def _soonest_ready(scenario: Scenario, plane: Aircraft, wanted: Flight) -> Minut
     def ready(arrived: Minute, flight: Flight) -> Minute:
         before = scenario.planned_before.get(flight.id)
         return arrived + (
-            turn_needed(scenario, plane, before.id, flight.id) if before else plane.turn_minutes
+            turn_needed(scenario, plane, before.id, flight.id) if before else usual_turn(plane, flight)
         )
 
     leaving = defaultdict(list)

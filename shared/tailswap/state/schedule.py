@@ -50,6 +50,7 @@ class Schedule:
         self.flights: dict[str, changes.FlightEntry] = self._kinds["flight"]
         self.progress: dict[str, changes.ProgressEntry] = self._kinds["progress"]
         self.aircraft: dict[str, changes.AircraftEntry] = self._kinds["aircraft"]
+        self.airports: dict[str, changes.AirportEntry] = self._kinds["airport"]
         self.checks: dict[str, changes.CheckEntry] = self._kinds["check"]
         self.crew: dict[str, changes.CrewEntry] = self._kinds["crew"]
         self.outages: dict[str, changes.OutageEntry] = self._kinds["outage"]

@@ -63,6 +63,10 @@ def scenario_of(state: "Schedule") -> Scenario:
         amended=dict(state.amended),
         passenger_rules=rules.passenger_rules,
         ground_links=rules.ground_links,
+        capacities=tuple(each for entry in state.airports.values() for each in entry.capacities),
+        flight_times=tuple(each for entry in state.airports.values() for each in entry.flight_times),
+        end_positions=rules.end_positions,
+        strict_turns=rules.strict_turns,
         loads=state.booked().loads() if state.bookings else {},
     )
 
@@ -101,7 +105,8 @@ def last_departure(state: "Schedule", flight: str) -> Minute:
     """Return the last minute in which a flight may be planned to leave."""
     assert state.operation is not None
     entry, news = state.flights[flight], state.progress.get(flight)
-    latest = entry.flight.departure + state.operation.rules.max_delay_minutes
+    own, usual = entry.flight.max_delay_minutes, state.operation.rules.max_delay_minutes
+    latest = entry.flight.departure + (usual if own is None else own)
     if news and news.slot:
         latest = max(latest, news.slot.latest)
     return max(latest, entry.since, (news and news.earliest) or 0)

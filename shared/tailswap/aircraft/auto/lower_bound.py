@@ -20,6 +20,7 @@ from tailswap.aircraft.core.pool import Routes
 from tailswap.aircraft.core.problem import Problem
 from tailswap.aircraft.core.scale import leg_floors
 from tailswap.aircraft.method import Search
+from tailswap.aircraft.variants.holding import relaxed
 from tailswap.model import Scenario
 
 
@@ -30,7 +31,7 @@ def lower_bound(scenario: Scenario, search: Search, parameters: Parameters | Non
     """
     if scenario.costs.adds_flights:
         return None
-    problem, chosen = Problem(scenario), parameters or Parameters()
+    problem, chosen = Problem(relaxed(scenario)), parameters or Parameters()
     if not problem.bounds_plans:
         return None
     incumbent, floor = (

@@ -124,7 +124,9 @@ def _needs(scenario: Scenario, plan: Plan) -> Iterator[_Need]:
     for check in scenario.maintenance:
         if check.start > scenario.now and not keeps_check(planes[check.tail], routes[check.tail], check):
             yield _Need(frozenset({check.tail}), check.station, check.start, (check.station, check.end))
-    short = Counter((planes[tail].fleet, scenario.end_station(tail)) for tail in planes)
+    short = Counter(
+        (w.fleet, w.station) for w in scenario.wanted if w.fleet in fleets for _ in range(w.count)
+    )
     short -= Counter(
         (a.fleet, routes[t][-1].destination if routes[t] else a.station) for t, a in planes.items()
     )

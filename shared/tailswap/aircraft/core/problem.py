@@ -37,6 +37,8 @@ class Problem:
     The legs are the flights that have not left, and any `ferries`: added flights that a method may
     use, on any tail of their `tail`'s fleet. A never-cancel lock or a mandatory check is a cost that
     outweighs all others. A `relaxed` network leaves flying time to its caller; see `restrictions.py`.
+    Movable checks, limits on the ground and through flights that may not be split are for `variants/`: here
+    checks stay put, such limits are not read, and a second leg needs its first.
     """
 
     def __init__(
@@ -48,6 +50,8 @@ class Problem:
         relaxed: bool = False,
     ) -> None:
         self.scenario, self.steering = scenario, steering or Steering()
+        self.judged_by = scenario
+        """The scenario that plans are for, if this one is only a variant of it."""
         self.locks, self._turns = open_locks(scenario), Turns(scenario)
         self._limits = {} if relaxed else limiting_checks(scenario)
         self.checks: list[Maintenance] = []

@@ -209,7 +209,7 @@ def _read_operations(
         read_table(sheets.get(table.name), table, reading) or [] for table in _OPERATIONS
     )
     check_order([*checks, *reports], "start", "end", reading)
-    for rows, check in (reports, _check_report), (locks, _check_lock):
+    for rows, check in (checks, _check_window), (reports, _check_report), (locks, _check_lock):
         for row in rows:
             if row.sound:
                 check(row, reading)
@@ -222,6 +222,14 @@ def _read_operations(
         },
         "flown": _flown_legs(flown, flights, reading),
     }
+
+
+def _check_window(row: Row, reading: Reading) -> None:
+    check = row.values
+    if check.get("earliest_start", check["start"]) > check["start"]:
+        row.fault(reading, "earliest_start", f"is after the start, {spoken(check['start'])}")
+    if check.get("latest_start", check["start"]) < check["start"]:
+        row.fault(reading, "latest_start", f"is before the start, {spoken(check['start'])}")
 
 
 def _check_report(row: Row, reading: Reading) -> None:
@@ -240,6 +248,10 @@ def _check_report(row: Row, reading: Reading) -> None:
         row.fault(
             reading, "end", f"a slot needs a start, and an end within {LONGEST_SLOT_MINUTES} minutes of it"
         )
+    if kind == DisruptionKind.GROUND_LIMIT and "stands" not in report:
+        row.fault(reading, "stands", "is needed for a limit on the ground: the most aircraft at once")
+    elif kind != DisruptionKind.GROUND_LIMIT and report.get("stands"):
+        row.fault(reading, "stands", f"means nothing for {kind}; use the kind ground_limit")
     if kind == DisruptionKind.AIRPORT_RATE:
         if "start" not in report:
             row.fault(reading, "start", "is needed for a rate, whose periods are counted from it")

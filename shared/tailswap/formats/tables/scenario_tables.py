@@ -41,6 +41,7 @@ TARGET_NOUNS = {
     DisruptionKind.AIRCRAFT_OUT: "tail",
     DisruptionKind.AIRPORT_CLOSED: "airport",
     DisruptionKind.AIRPORT_RATE: "airport",
+    DisruptionKind.GROUND_LIMIT: "airport",
     DisruptionKind.CREW_OUT: "crew",
 }
 
@@ -262,6 +263,11 @@ MAINTENANCE = Table(
         Column("end", moment("station", on="end_date", after="start"), END_HEADERS, required=True),
         Column("mandatory", FLAG),
         Column("flying_minutes", MINUTES, "flying time left, flying left, remaining flying time"),
+        Column("earliest_start", moment("station"), "earliest, not before"),
+        Column("latest_start", moment("station"), "latest, not after"),
+        Column("other_stations", several(AIRPORT), "alternate stations, also at"),
+        Column("move_cost", AMOUNT),
+        Column("station_cost", AMOUNT),
     ),
     aliases="checks",
 )
@@ -273,6 +279,7 @@ _KINDS = {
     "aircraft_out": "aog, grounded",
     "airport_closed": "closed, closure",
     "airport_rate": "rate",
+    "ground_limit": "stands, parking",
 }
 DISRUPTIONS = Table(
     "disruptions",
@@ -287,6 +294,7 @@ DISRUPTIONS = Table(
         Column("departures_per_hour", WHOLE, "departure rate, departures"),
         Column("arrivals_per_hour", WHOLE, "arrival rate, arrivals"),
         Column("period_minutes", PERIOD, "per"),
+        Column("stands", WHOLE, "max aircraft, aircraft on ground"),
         Column("reported_at", moment("target"), "reported"),
     ),
 )
@@ -347,7 +355,7 @@ CONVENTIONS = (
 
 _PRICES = (
     "cancellation delay_per_minute swap spilled_passenger imbalance missed_maintenance spare_callout "
-    "crew_change deadhead standby_callout crew_stranded ferry extra_flight broken_through"
+    "crew_change deadhead standby_callout crew_stranded ferry extra_flight broken_through excess_aircraft"
 )
 LATER_PRICES = (
     "imbalance_model",

@@ -55,6 +55,7 @@ CURFEWS = Table(
         _AIRPORT,
         Column("start", LOCAL_CLOCK, START_HEADERS, required=True),
         Column("end", LOCAL_CLOCK, END_HEADERS, required=True),
+        *_DATES,
     ),
 )
 CAPACITIES = Table(

@@ -11,6 +11,7 @@ const SPAN_LABELS = {
   crew_out: "Reported out",
   airport_closed: "Closed",
   airport_rate: "Reduced rate",
+  ground_limit: "Parking limit",
   curfew: "Curfew",
 };
 
@@ -18,6 +19,7 @@ export function changeWords(leg) {
   if (leg.cancelled) return ["cancelled"];
   return [
     leg.ferry && `ferry on ${leg.tail}`,
+    leg.extra && `extra flight on ${leg.tail}`,
     leg.diverted && `diverted to ${leg.destination}`,
     leg.delay && `${whole(leg.delay)} min late`,
     leg.swapped && `on ${leg.tail} instead of ${leg.scheduled.tail}`,
@@ -47,6 +49,7 @@ function drawBar(bar, id, { place, clock, selected, room }) {
     bar.moved && "⇄",
     bar.deadhead && "DH",
     leg.ferry && "F",
+    leg.extra && "EX",
     leg.diverted && "DIV",
     leg.slot && !leg.cancelled && (leg.slotMissed ? "S!" : "S"),
     leg.delay && `+${leg.delay}`,
@@ -55,7 +58,7 @@ function drawBar(bar, id, { place, clock, selected, room }) {
   const name = letters >= 3 ? shortened(leg.id, letters) : "";
   const states = {
     delayed: leg.delay,
-    moved: bar.moved,
+    moved: bar.moved || leg.extra,
     cancelled: leg.cancelled,
     empty: leg.ferry || bar.deadhead,
     departed: leg.departed,
@@ -97,7 +100,10 @@ function drawStations(row, { place, room, start, end }) {
   const labels = [h(".station.first", { style: place(start, busy[0].departure) }, busy[0].origin)];
   busy.forEach((leg, index) => {
     const until = busy[index + 1]?.departure ?? end;
-    if (!leg.cancelled && room(until - leg.arrival) >= leg.destination.length - 1) {
+    const checked = row.spans.some(
+      (span) => span.kind === "maintenance" && span.start >= leg.arrival && room(span.start - leg.arrival) < 3,
+    );
+    if (!leg.cancelled && !checked && room(until - leg.arrival) >= leg.destination.length - 1) {
       labels.push(h(".station", { style: place(leg.arrival, until) }, leg.destination));
     }
   });
@@ -158,7 +164,8 @@ export function drawRow(row, index, canvas) {
   const { place, start, end } = canvas;
   const drawSpan = (span) => {
     const style = place(Math.max(start, span.start), Math.min(end, span.end ?? end));
-    return h(`.span.${span.kind}`, { style, title: span.text }, h("span", {}, SPAN_LABELS[span.kind]));
+    const label = span.moved ? "Check ⇄" : SPAN_LABELS[span.kind];
+    return h(`.span.${span.kind}`, { class: [span.moved && "moved"], style, title: span.text }, h("span", {}, label));
   };
   const drawScheduled = ({ leg: { scheduled, departed } }) =>
     h(".scheduled.late", {

@@ -1,6 +1,6 @@
 // From a schedule and a plan, which lists only its differences, to the legs and rows of a chart.
 
-// Every flight and ferry as the plan has it, by id.
+// Every flight, ferry and extra flight as the plan has it, by id.
 export function legsOf(schedule, plan) {
   const cancelled = new Set(plan.cancelled);
   const departed = new Set(schedule.departed);
@@ -14,7 +14,9 @@ export function legsOf(schedule, plan) {
       ...planned,
       id,
       scheduled,
-      ferry: !scheduled,
+      added: !scheduled,
+      ferry: !scheduled && !id.startsWith("extra:"),
+      extra: !scheduled && id.startsWith("extra:"),
       cancelled: cancelled.has(id),
       departed: departed.has(id),
       delay: scheduled ? Math.max(0, planned.departure - scheduled.departure) : 0,
@@ -31,7 +33,7 @@ export function legsOf(schedule, plan) {
 }
 
 export function isChanged(leg) {
-  return leg.cancelled || leg.ferry || leg.swapped || leg.diverted || leg.delay > 0;
+  return leg.cancelled || leg.added || leg.swapped || leg.diverted || leg.delay > 0;
 }
 
 // Each crew member's legs as pairs [flight, role].
@@ -49,7 +51,13 @@ function spansOn(schedule, on) {
   );
 }
 
-export function tailRows(schedule, legs) {
+// A check is drawn where the plan keeps it.
+function placed(span, moves) {
+  const move = moves.find(({ tail, was }) => span.kind === "maintenance" && tail === span.target && was === span.start);
+  return move ? { ...span, ...move, moved: true } : span;
+}
+
+export function tailRows(schedule, legs, moves) {
   const flown = Map.groupBy(legs.values(), (leg) => leg.tail);
   const given = Map.groupBy(
     [...legs.values()].filter((leg) => leg.swapped),
@@ -66,7 +74,7 @@ export function tailRows(schedule, legs) {
     station: plane.station,
     bars: (flown.get(plane.tail) ?? []).map((leg) => ({ leg, moved: leg.swapped })),
     lost: given.get(plane.tail) ?? [],
-    spans: spans.get(plane.tail) ?? [],
+    spans: (spans.get(plane.tail) ?? []).map((span) => placed(span, moves)),
   }));
 }
 
@@ -124,8 +132,9 @@ function urgency(row, now) {
   const overLimit = row.periods?.some(({ end, latest }) => end > now && end > latest);
   if (overLimit || ahead.some((bar) => bar.fresh)) return 4;
   if (ahead.some(({ leg }) => leg.cancelled)) return 3;
-  const moved = ahead.some((bar) => bar.moved || bar.deadhead || bar.leg.ferry);
-  if (moved || row.lost.some((leg) => leg.arrival > now)) return 2;
+  const moved = ahead.some((bar) => bar.moved || bar.deadhead || bar.leg.added);
+  if (moved || row.spans.some((span) => span.moved && span.end > now)) return 2;
+  if (row.lost.some((leg) => leg.arrival > now)) return 2;
   return Number(ahead.some(({ leg, hit }) => leg.delay || leg.diverted || hit));
 }
 

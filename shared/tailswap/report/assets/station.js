@@ -33,7 +33,38 @@ export function visitsTo(station, legs) {
   return visits.sort((one, other) => time(one) - time(other));
 }
 
-export function stationTable(visits, { schedule, clock, words, fleet, fresh, selected, open }) {
+// A station's limits in words. With a limit on the ground, `parked` gives a stay's fullest moment under one.
+export function limitsAt(station, schedule, legs, tell) {
+  const { texts = [], ground = [] } = new Map(Object.entries(schedule.limits)).get(station) ?? {};
+  if (!ground.length) return { texts: texts.map(tell) };
+  const planes = schedule.aircraft.filter((plane) => !plane.surface);
+  const flying = new Set(planes.map(({ tail }) => tail));
+  const used = new Set([...legs.values()].filter((leg) => !leg.cancelled).map((leg) => leg.tail));
+  const idle = planes.filter((plane) => plane.station === station && !used.has(plane.tail)).length;
+  const counts = (visit) => [visit.arrival, visit.departure].some((leg) => leg && !leg.cancelled && flying.has(leg.tail));
+  const span = ({ arrival, departure }) => [arrival?.arrival ?? 0, departure?.departure ?? Infinity];
+  const stays = visitsTo(station, legs).filter(counts).map(span);
+  const moments = ground.flatMap(({ start, end, stands }) =>
+    [start, ...stays.map(([from]) => from)]
+      .filter((time) => start <= time && time < (end ?? Infinity))
+      .map((time) => ({ time, stands, count: idle + stays.filter(([from, to]) => from <= time && time < to).length })),
+  );
+  moments.sort((one, other) => other.count - other.stands - (one.count - one.stands));
+  const parked = (visit) => {
+    const [from, to] = span(visit);
+    return counts(visit) ? moments.find(({ time }) => from <= time && time < to) : undefined;
+  };
+  return { texts: texts.map(tell), parked };
+}
+
+function parkedCell(moment) {
+  if (!moment) return h("td");
+  const { count, stands } = moment;
+  const [mood, words] = count > stands ? ["cancelled", ", too many"] : count === stands ? ["delayed", ", full"] : [];
+  return h("td", { class: [mood] }, `${count} of ${stands}`, words);
+}
+
+export function stationTable(visits, { schedule, clock, words, fleet, fresh, selected, open, limits }) {
   const planes = new Map(schedule.aircraft.map((plane) => [plane.tail, plane]));
   const ends = ({ arrival, departure }) => [arrival, departure].filter(Boolean);
   const shown = visits.filter((visit) =>
@@ -55,6 +86,7 @@ export function stationTable(visits, { schedule, clock, words, fleet, fresh, sel
         !leg.cancelled && late > 0 && h("b.delayed", {}, `+${whole(late)}`),
         leg.swapped && h("b.moved", { title: `Instead of ${leg.scheduled.tail}` }, "⇄"),
         leg.ferry && h("b.moved", {}, "ferry"),
+        leg.extra && h("b.moved", {}, "extra flight"),
         leg.diverted && h("b.delayed", {}, "diverted"),
       ),
     ];
@@ -79,10 +111,17 @@ export function stationTable(visits, { schedule, clock, words, fleet, fresh, sel
         tight && (ground < least ? `, under ${least}` : ", no slack"),
       ),
       side(departure, "destination", "departure"),
+      limits.parked && parkedCell(limits.parked(visit)),
     );
   };
+  const headings = limits.parked ? [...HEADINGS, "On the ground"] : HEADINGS;
+  const across = (spec, content) => h("tr", {}, h(spec, { colspan: headings.length }, content));
+  const listed = h("ul.limits", { tabindex: 0, "aria-label": "Limits" }, limits.texts.map((text) => h("li", {}, text)));
   return {
-    head: h("tr", {}, HEADINGS.map((label) => h("th", { scope: "col" }, label))),
-    rows: shown.length ? shown.map(row) : h("tr", {}, h("td.quiet", { colspan: 8 }, "No flight matches.")),
+    head: [
+      limits.texts.length > 0 && across("td", listed),
+      h("tr", {}, headings.map((label) => h("th", { scope: "col" }, label))),
+    ],
+    rows: shown.length ? shown.map(row) : across("td.quiet", "No flight matches."),
   };
 }

@@ -29,7 +29,7 @@ function baseline(plans) {
 }
 
 function saving(plan, nothing) {
-  if (!nothing || plan.faults.length || !nothing.figures.cost) return null;
+  if (!nothing || plan.faults.length || nothing.figures.cost <= 0) return null;
   const share = 1 - plan.figures.cost / nothing.figures.cost;
   if (Math.abs(share) < 0.005) return null;
   return { good: share > 0, text: `${share > 0 ? "−" : "+"}${Math.abs(100 * share).toFixed(0)}%` };
@@ -37,7 +37,7 @@ function saving(plan, nothing) {
 
 export function glance(view, plan, legs) {
   const nothing = baseline(view.plans);
-  const flights = [...legs.values()].filter((leg) => !leg.ferry);
+  const flights = [...legs.values()].filter((leg) => !leg.added);
   const punctual = flights.filter((leg) => !leg.cancelled && leg.delay < 15).length;
   const high = view.disruptions.filter((disruption) => disruption.severity === "high").length;
   const inHand = view.absorbed?.length ?? 0;
@@ -71,6 +71,10 @@ export function glance(view, plan, legs) {
     ),
     figure("Cancelled", whole(figures.cancellations)),
     figure("Swaps", whole(figures.swaps)),
+    figures.extra_flights > 0 && figure("Extra flights", whole(figures.extra_flights)),
+    figures.moved_checks > 0 && figure("Checks moved", whole(figures.moved_checks)),
+    Boolean(plan.costs.operating) &&
+      figure("Operating cost", whole(plan.costs.operating), "against the schedule"),
     known(view.schedule, "passengers_affected") &&
       figure("Passengers affected", whole(figures.passengers_affected)),
     known(view.schedule, "rebooked") && [
@@ -188,7 +192,7 @@ export function changeItem(leg, { clock, fresh, open, tell }) {
   const words = changeWords(leg);
   const kind = leg.cancelled
     ? "cancelled"
-    : leg.swapped || leg.ferry
+    : leg.swapped || leg.added
       ? "moved"
       : leg.delay
         ? "delayed"

@@ -7,7 +7,7 @@ import { button, choices, h, patch, whole } from "./dom.js";
 import { flightFacts } from "./flight_card.js";
 import { Gantt } from "./gantt.js";
 import { arrange, crewNamed, crewRows, dutiesOf, isChanged, legMatches, legsOf, tailRows } from "./rows.js";
-import { stationsOf, stationTable, visitsTo } from "./station.js";
+import { limitsAt, stationsOf, stationTable, visitsTo } from "./station.js";
 import { changeItem, disruptionItem, glance, planHead, planRows } from "./tables.js";
 import { Toolbar } from "./toolbar.js";
 
@@ -199,7 +199,16 @@ export class Workspace {
     if (!shown) return false;
     const open = (id) => this.open(id);
     const selected = state.open && state.selected;
-    const { head, rows } = stationTable(visits, { schedule, clock, words, fleet: state.fleet, fresh, selected, open });
+    const { head, rows } = stationTable(visits, {
+      schedule,
+      clock,
+      words,
+      fleet: state.fleet,
+      fresh,
+      selected,
+      open,
+      limits: limitsAt(state.at, schedule, this.legs, this.tell),
+    });
     patch(this.turnHead, head);
     patch(this.turnRows, rows);
     if (this.scrolledAt !== state.at) {
@@ -214,7 +223,7 @@ export class Workspace {
     const { disruptions } = this.view;
     const { schedule, state, legs, clock, words } = this;
     const members = (crew) => crewRows({ ...schedule, crew }, legs, this.duties, this.plan);
-    const rows = state.by === "crew" ? members(schedule.crew) : tailRows(schedule, legs);
+    const rows = state.by === "crew" ? members(schedule.crew) : tailRows(schedule, legs, this.plan.moved_checks);
     const guests = state.by === "crew" || !words.length ? [] : members(crewNamed(schedule, words));
     const hit = new Set(disruptions.flatMap(({ flights }) => flights));
     const only = disruption && new Set(disruption.flights);
@@ -284,6 +293,12 @@ export class Workspace {
         changes,
         change,
         changed.length ? "None matches the search." : "No flight differs from the schedule.",
+      ],
+      plan.moved_checks.length && [
+        "checks",
+        `Checks ${whole(plan.moved_checks.length)}`,
+        plan.moved_checks.map(({ text }) => text),
+        note,
       ],
       this.view.schedule.crew.length && [
         "crew",
