@@ -13,6 +13,8 @@ from tailswap.messages.updates import GatesUpdated
 from tailswap.model import Aircraft, CrewMember, CrewRules, Itinerary
 from tailswap.recovery.holds import holds_in
 from tailswap.rules import check
+from tailswap.simulation.replay import SimulatedDay
+from tailswap.simulation.replay_links import EmbeddedLink
 from tests.passenger_scenarios import at, flown_as, hub_day
 from tests.services.airline import Desk, event, only
 from tests.services.test_steady_plan import offer
@@ -197,3 +199,7 @@ def test_a_large_operation_is_searched_around_the_event_and_finds_the_same_hold(
     assert fixed == {"LATER", "DIRECT"}
     late(desk, 0)
     assert not holds_in(desk.state.plan())
+
+
+def test_a_replayed_day_says_why_its_flight_waited():
+    assert SimulatedDay(hub_day(late=22), EmbeddedLink(), step_minutes=120).play().reasons["OUT"] == REASON

@@ -17,6 +17,7 @@ from tailswap.messages.passengers import PassengersRebooked, Travel
 from tailswap.messages.plan_parts import aboard
 from tailswap.messages.scenario_events import report_events, schedule_events
 from tailswap.model import InputError, Leg, Minute, Plan, Scenario
+from tailswap.recovery.holds import minutes_held
 from tailswap.recovery.reasons import explain
 from tailswap.rules import check, priced
 from tailswap.simulation.replay_links import Link
@@ -46,6 +47,8 @@ class SimulatedDay:
         self._plan = Plan({})
         self._travel: dict[str, Travel] = {}
         self._notes: dict[str, None] = {}
+        self._holds: dict[str, str] = {}
+        """Why flights waited for passengers, which cannot be traced afterwards."""
 
     @property
     def finished(self) -> bool:
@@ -89,7 +92,7 @@ class SimulatedDay:
         legs = {**self._plan.legs, **self._legs}
         crew = (*self._crew, *(seat for seat in self._plan.crew if seat.flight not in self._legs))
         cancelled = frozenset(self.scenario.flights.keys() - legs.keys())
-        plan = Plan(legs, cancelled, crew, crew_notes=tuple(self._notes))
+        plan = Plan(legs, cancelled, crew, reasons=dict(self._holds), crew_notes=tuple(self._notes))
         plan = replace(plan, passengers=journeys_in(self.scenario.itineraries.values(), self._travel))
         return explain(self.scenario, priced(self.scenario, plan))
 
@@ -119,6 +122,8 @@ class SimulatedDay:
             crew = seats.get(leg.flight, ())
             self._legs[leg.flight] = leg
             self._crew += crew
+            if minutes_held(self._plan.reasons.get(leg.flight)):
+                self._holds[leg.flight] = self._plan.reasons[leg.flight]
             movements.append(self._moved(leg, Movement.OUT, leg.departure, tail=leg.tail, crew=crew))
         away = self._in_the_air + left
         self._in_the_air = [leg for leg in away if leg.arrival > self.now]
