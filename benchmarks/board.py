@@ -18,7 +18,6 @@ from ops_board.demo.session import Session
 from ops_board.settings import BoardSettings
 from tailswap.formats.tables.scenario_reader import read_scenario
 
-CASES = {"southwest-storm": "Aircraft", "southwest-crew": "Crew"}
 HEADER = (
     "Case",
     "Chart",
@@ -115,6 +114,8 @@ def measure(browser: Browser, folder: Path, chart: str, runs: int) -> tuple[obje
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", type=Path, help="the folder of scenario folders")
+    parser.add_argument("--aircraft-case", default="southwest-storm")
+    parser.add_argument("--crew-case", default="southwest-crew")
     parser.add_argument("--runs", type=int, default=RUNS)
     arguments = parser.parse_args()
     chromium = shutil.which("chromium")
@@ -124,7 +125,8 @@ def main() -> None:
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium)
         rows = [
-            measure(browser, arguments.cases / case, chart, arguments.runs) for case, chart in CASES.items()
+            measure(browser, arguments.cases / case, chart, arguments.runs)
+            for case, chart in ((arguments.aircraft_case, "Aircraft"), (arguments.crew_case, "Crew"))
         ]
     publish("board", markdown_table(HEADER, rows))
 

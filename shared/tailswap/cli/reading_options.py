@@ -110,13 +110,8 @@ def table_options(
 
 
 def read_tables(path: Path, selection: "Selection", conventions: dict[str, Any]) -> Scenario:
-    from tailswap.formats.roadef.instance import is_instance
     from tailswap.formats.tables.scenario_reader import read_scenario
 
-    if is_instance(path):
-        from tailswap.formats.roadef.reader import read_instance
-
-        return read_instance(path)
     return read_scenario(
         path,
         **conventions,

@@ -9,6 +9,8 @@ from tailswap.formats.defaults import default_costs, default_now, spoken_costs
 from tailswap.formats.plan_file import ADDED_PREFIXES
 from tailswap.formats.plausibility import doubts
 from tailswap.formats.reading import Reading
+from tailswap.formats.roadef.instance import is_instance
+from tailswap.formats.roadef.reader import read_instance
 from tailswap.formats.tables import scenario_tables as tables
 from tailswap.formats.tables.columns import AIRPORT, Context, word_key
 from tailswap.formats.tables.crew_tables import CREW_SETTINGS, CREW_TABLES, crew_stations, read_crews
@@ -73,7 +75,7 @@ def read_scenario(
     last_day: date | None = None,
     carrier: str | None = None,
 ) -> Scenario:
-    """Read a scenario, or raise an InputError that lists all that is wrong with it.
+    """Read a scenario or a ROADEF instance, or raise an InputError that lists all that is wrong with it.
 
     The keywords settle what the files leave open, and outrank the settings of the same names: `time_zone`
     is "UTC", "station" or an IANA zone; `date_order` "day-first" or "month-first"; `decimal` "point" or
@@ -82,6 +84,8 @@ def read_scenario(
     `first_day`, `last_day` and `carrier` choose flights. `note` is told of whatever is assumed, derived,
     passed over or implausible.
     """
+    if is_instance(Path(path)):
+        return read_instance(Path(path))
     notes: dict[str, None] = {}
     reading = Reading(
         encoding=encoding, note=notes.setdefault, first_day=first_day, last_day=last_day, carrier=carrier
