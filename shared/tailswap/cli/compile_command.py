@@ -8,7 +8,7 @@ def command() -> None:
     from tailswap.recovery.solver import compile_all
 
     print(
-        "Compiling the default methods for aircraft, crews and passengers. The first time, this takes minutes.",
+        "Compiling the default methods for aircraft, crews and passengers. At first, this takes minutes.",
         flush=True,
     )
     compile_all()

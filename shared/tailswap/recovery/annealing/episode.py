@@ -8,7 +8,8 @@ from tailswap.crew.annealing.compiled import hidden_kernel
 from tailswap.crew.annealing.references import by_reference
 from tailswap.recovery.annealing import moves
 from tailswap.recovery.annealing.arrays import Day
-from tailswap.recovery.annealing.boarding import board, list_seekers, refit
+from tailswap.recovery.annealing.boarding import board, refit
+from tailswap.recovery.annealing.claims import list_seekers
 from tailswap.recovery.annealing.dice import below, chance
 from tailswap.recovery.annealing.flying import fly, route_cost
 from tailswap.recovery.annealing.journal import begin, count_end, end_of, keep, occupy, relist, take_back

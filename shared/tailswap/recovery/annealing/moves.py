@@ -3,113 +3,29 @@
 from tailswap.aircraft.core.network import BARRED, NONE
 from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 from tailswap.recovery.annealing.arrays import Day
+from tailswap.recovery.annealing.choices import (
+    FAR_MINUTES,
+    NEAR_MINUTES,
+    TRIES,
+    any_seeker,
+    any_step,
+    cancelled_near,
+    leg_near,
+    station_at,
+    stay_of,
+    step_at,
+    step_near,
+    step_of,
+)
 from tailswap.recovery.annealing.dice import below, chance, mostly_small
 from tailswap.recovery.annealing.flying import add_item, add_legs, cost_on, edit_of
-from tailswap.recovery.annealing.journal import drop, end_of, release
-from tailswap.recovery.annealing.trips import first_from, unpack
+from tailswap.recovery.annealing.journal import drop, release
 
-NEAR_MINUTES, FAR_MINUTES = 150, 600
-"""How far from the time that it is about a move looks for another leg, and for a time."""
-TRIES = 12
-"""For drawing something with a given property."""
-
-
-@hidden_inline_kernel
-def _fits(wanted: int, found: int) -> bool:
-    return wanted < 0 or wanted == found
-
-
-@hidden_kernel
-def _step_of(day: Day, leg: int) -> int:
-    step, route = 0, day.routes[day.legs[leg].on]
-    while route[step] != leg:
-        step += 1
-    return step
-
-
-@hidden_kernel
-def _step_at(day: Day, tail: int, time: int) -> int:
-    """Return how many of a tail's legs have landed by a time."""
-    for step in range(day.tails[tail].length):
-        flight = day.legs[day.routes[tail, step]]
-        if flight.departure + flight.block > time:
-            return step
-    return int(day.tails[tail].length)
-
-
-@hidden_inline_kernel
-def _station_at(day: Day, tail: int, step: int) -> int:
-    return end_of(day, tail, day.routes[tail], step)
-
-
-@hidden_kernel
-def _stay(day: Day, tail: int, step: int) -> tuple[int, int]:
-    """Return when a tail is ready before a step of its route, and when it leaves."""
-    plane, state = day.tails[tail], day.state[0]
-    last = day.legs[day.routes[tail, max(0, step - 1)]]
-    ready = max(state.first, (last.departure + last.block if step else plane.arrived) + plane.turn)
-    return ready, int(day.legs[day.routes[tail, step]].departure if step < plane.length else state.last)
-
-
-@hidden_kernel
-def _any_step(day: Day) -> tuple[int, int]:
-    for _ in range(TRIES):
-        tail = below(day, len(day.tails))
-        if chance(day) < 0.8 and day.state[0].listed:
-            leg = unpack(day, day.departures[below(day, day.state[0].listed)])[3]
-            tail = day.legs[leg].on
-        if not day.tails[tail].surface:
-            break
-    return tail, below(day, day.tails[tail].length + 1)
-
-
-@hidden_kernel
-def _leg_near(day: Day, origin: int, destination: int, time: int, fleet: int, other_than: int) -> int:
-    """Draw a flown leg that leaves near a time. Each of `origin`, `destination` and `fleet` may be NONE."""
-    found, seen, reach = NONE, 0, NEAR_MINUTES
-    while found == NONE and reach <= FAR_MINUTES:
-        for place in range(first_from(day, time - reach), first_from(day, time + reach)):
-            _, leaves, lands, leg = unpack(day, day.departures[place])
-            if _fits(origin, leaves) and _fits(destination, lands):
-                flight = day.legs[leg]
-                if (
-                    flight.on != other_than
-                    and not flight.surface
-                    and _fits(fleet, day.tails[flight.on].fleet)
-                ):
-                    seen += 1
-                    found = leg if below(day, seen) == 0 else found
-        reach *= 4
-    return found
-
-
-@hidden_kernel
-def _step_near(day: Day, station: int, time: int, fleet: int, other_than: int) -> tuple[int, int]:
-    """Draw a tail that is at a station near a time, with the step of its route. The tail may be NONE."""
-    if chance(day) < 0.15:
-        first = below(day, len(day.tails))
-        for count in range(len(day.tails)):
-            tail = (first + count) % len(day.tails)
-            if tail != other_than and not day.tails[tail].surface and _fits(fleet, day.tails[tail].fleet):
-                step = _step_at(day, tail, time)
-                if _station_at(day, tail, step) == station:
-                    return tail, step
-        return NONE, 0
-    landed = int(chance(day) < 0.5)
-    origin, destination = (NONE, station) if landed else (station, NONE)
-    leg = _leg_near(day, origin, destination, time - landed * NEAR_MINUTES, fleet, other_than)
-    return (NONE, 0) if leg == NONE else (int(day.legs[leg].on), _step_of(day, leg) + landed)
-
-
-@hidden_kernel
-def _seeker(day: Day, first: int, end: int) -> int:
-    """Draw a seeker by the cost of its people."""
-    start = day.seekers[first - 1].until if first else 0.0
-    point, last = start + chance(day) * (day.seekers[end - 1].until - start), end - 1
-    while first < last:
-        middle = (first + last) >> 1
-        first, last = (middle + 1, last) if day.seekers[middle].until <= point else (first, middle)
-    return first
+# How often a move takes each of its turns.
+ROUND_TRIP, SECOND_ERRAND, ONE_MORE, FROM_AFAR = 0.6, 0.25, 0.2, 0.1
+CLOSING_UP, SAME_END, TO_CHECK = 0.15, 0.8, 0.8
+CHANGING_BACK, ANY_FLEET = 0.7, 0.4
+AS_BOOKED, FEEDER_SOONER, DIRECT = 0.7, 0.3, 0.7
 
 
 @hidden_kernel
@@ -127,25 +43,12 @@ def _resume(day: Day, edit: int, tail: int, step: int) -> None:
     """End an edit with the rest of some tail's route, or mostly at least at the station where that ends."""
     length, first = day.tails[tail].length, day.edits[edit].items
     add_legs(day, edit, tail, step, length)
-    if step < length and chance(day) < 0.15:
+    if step < length and chance(day) < CLOSING_UP:
         for item in range(first, min(day.edits[edit].items, first + 1 + below(day, 3))):
             day.items[edit, item].wish -= FAR_MINUTES
-    if chance(day) < 0.8:
-        wish = _stay(day, tail, min(step, length))[0] + mostly_small(day, FAR_MINUTES)
-        add_item(day, edit, NONE, _station_at(day, tail, length), wish)
-
-
-@hidden_kernel
-def _cancelled_near(day: Day, station: int, ready: int, leaves: int) -> int:
-    first, end, found, seen = day.leaving_starts[station], day.leaving_starts[station + 1], NONE, 0
-    for place in range(first, end):
-        entry = day.leaving[place]
-        if entry.earliest > leaves + NEAR_MINUTES:
-            break
-        if entry.earliest > ready - FAR_MINUTES and day.legs[entry.leg].on == NONE:
-            seen += 1
-            found = entry.leg if below(day, seen) == 0 else found
-    return found
+    if chance(day) < SAME_END:
+        wish = stay_of(day, tail, min(step, length))[0] + mostly_small(day, FAR_MINUTES)
+        add_item(day, edit, NONE, station_at(day, tail, length), wish)
 
 
 @hidden_kernel
@@ -160,18 +63,18 @@ def _add_errand(day: Day, edit: int, station: int, onward: int, ready: int, leav
     destination = station
     if kind == 0 and first < end:
         for _ in range(TRIES):
-            seeker = day.seekers[_seeker(day, first, end)]
+            seeker = day.seekers[any_seeker(day, first, end)]
             if seeker.ready <= leaves + NEAR_MINUTES:
                 destination, wish = seeker.destination, max(ready, seeker.ready)
                 break
     elif kind == 1 and state.seekers:
         for _ in range(TRIES):
-            seeker = day.seekers[_seeker(day, 0, state.seekers)]
+            seeker = day.seekers[any_seeker(day, 0, state.seekers)]
             if seeker.destination == onward and seeker.ready <= leaves + NEAR_MINUTES:
                 destination = day.parties[seeker.party].station
                 break
     elif kind == 2:
-        leg = _cancelled_near(day, station, ready, leaves)
+        leg = cancelled_near(day, station, ready, leaves)
         if leg != NONE:
             destination, wish = day.legs[leg].destination, day.legs[leg].earliest
     first, end = day.leaving_starts[station], day.leaving_starts[station + 1]
@@ -184,13 +87,13 @@ def _add_errand(day: Day, edit: int, station: int, onward: int, ready: int, leav
 @hidden_kernel
 def shorten(day: Day) -> bool:
     """Drop a few legs in a row: a round trip if there is one, else with a flight in their place."""
-    tail, step = _any_step(day)
+    tail, step = any_step(day)
     length = day.tails[tail].length
     if step == length:
         return False
     count = min(length - step, 1 + below(day, 3))
-    for more in range(1, min(5, length - step + 1) * (chance(day) < 0.6)):
-        if _station_at(day, tail, step + more) == _station_at(day, tail, step):
+    for more in range(1, min(5, length - step + 1) * (chance(day) < ROUND_TRIP)):
+        if station_at(day, tail, step + more) == station_at(day, tail, step):
             count = more
             break
     _resume(day, _cut(day, tail, step, count), tail, step + count)
@@ -200,12 +103,12 @@ def shorten(day: Day) -> bool:
 @hidden_kernel
 def reroute(day: Day) -> bool:
     """Send a tail by way of one or two other stations, in place of up to three of its legs."""
-    tail, step = _any_step(day)
+    tail, step = any_step(day)
     count = min(day.tails[tail].length - step, below(day, 4))
-    ready, leaves = _stay(day, tail, step)[0], _stay(day, tail, step + count)[1]
-    edit, station = _cut(day, tail, step, count), _station_at(day, tail, step)
-    for _ in range(1 + (chance(day) < 0.25)):
-        station = _add_errand(day, edit, station, _station_at(day, tail, step + count), ready, leaves)
+    ready, leaves = stay_of(day, tail, step)[0], stay_of(day, tail, step + count)[1]
+    edit, station = _cut(day, tail, step, count), station_at(day, tail, step)
+    for _ in range(1 + (chance(day) < SECOND_ERRAND)):
+        station = _add_errand(day, edit, station, station_at(day, tail, step + count), ready, leaves)
     _resume(day, edit, tail, step + count)
     return True
 
@@ -213,7 +116,7 @@ def reroute(day: Day) -> bool:
 @hidden_kernel
 def _insert(day: Day, tail: int, step: int, leg: int, origin: int, destination: int, wish: int) -> None:
     """Have a tail fly a leg, or any flight on a route, in place of a few of its own."""
-    count = min(day.tails[tail].length - step, below(day, 3) + (chance(day) < 0.2))
+    count = min(day.tails[tail].length - step, below(day, 3) + (chance(day) < ONE_MORE))
     edit = _cut(day, tail, step, count)
     if leg == NONE:
         add_item(day, edit, NONE, origin, 0)
@@ -226,24 +129,24 @@ def serve(day: Day) -> bool:
     """Fly for some dear passengers: all their way, or a part of it that others fly too."""
     if not day.state[0].seekers:
         return False
-    party = day.parties[day.seekers[_seeker(day, 0, day.state[0].seekers)].party]
+    party = day.parties[day.seekers[any_seeker(day, 0, day.state[0].seekers)].party]
     origin, destination = party.station, party.destination
     time = max(day.state[0].first, party.ready) + mostly_small(day, 3 * FAR_MINUTES)
     kind = below(day, 4)
-    leg = _leg_near(day, origin, NONE, time + NEAR_MINUTES, NONE, NONE) if kind == 0 else NONE
+    leg = leg_near(day, origin, NONE, time + NEAR_MINUTES, NONE, NONE) if kind == 0 else NONE
     if leg != NONE:
         flight = day.legs[leg]
         origin, time = (
             flight.destination,
             flight.departure + flight.block + day.connection[flight.destination],
         )
-    leg = _leg_near(day, NONE, destination, time + 2 * NEAR_MINUTES, NONE, NONE) if kind == 1 else NONE
+    leg = leg_near(day, NONE, destination, time + 2 * NEAR_MINUTES, NONE, NONE) if kind == 1 else NONE
     if leg != NONE:
         destination = day.legs[leg].origin
-    tail, step = _step_near(day, origin, time, NONE, NONE)
-    if tail == NONE or chance(day) < 0.1:
-        tail = _any_step(day)[0]
-        step = _step_at(day, tail, time - NEAR_MINUTES)
+    tail, step = step_near(day, origin, time, NONE, NONE)
+    if tail == NONE or chance(day) < FROM_AFAR:
+        tail = any_step(day)[0]
+        step = step_at(day, tail, time - NEAR_MINUTES)
     if origin == destination:
         return False
     _insert(day, tail, step, NONE, origin, destination, time)
@@ -264,10 +167,10 @@ def reinstate(day: Day) -> bool:
         return False
     flight = day.legs[leg]
     time = flight.earliest + mostly_small(day, flight.latest - flight.earliest + 1)
-    tail, step = _step_near(day, flight.origin, time, day.tails[flight.tail].fleet, NONE)
-    if tail == NONE or cost_on(day, tail, leg) >= BARRED or chance(day) < 0.1:
+    tail, step = step_near(day, flight.origin, time, day.tails[flight.tail].fleet, NONE)
+    if tail == NONE or cost_on(day, tail, leg) >= BARRED or chance(day) < FROM_AFAR:
         tail = flight.tail if flight.favoured == NONE else flight.favoured
-        step = max(0, _step_at(day, tail, time) - below(day, 3))
+        step = max(0, step_at(day, tail, time) - below(day, 3))
     _insert(day, tail, step, leg, NONE, NONE, time if chance(day) < 0.5 else 0)
     return True
 
@@ -277,9 +180,9 @@ def position(day: Day) -> bool:
     """Send a tail to the station of its check, or at the end to one where its fleet is wanted."""
     tail = below(day, len(day.tails))
     plane = day.tails[tail]
-    if plane.first_check < plane.end_check and chance(day) < 0.8:
+    if plane.first_check < plane.end_check and chance(day) < TO_CHECK:
         check = day.checks[plane.first_check + below(day, plane.end_check - plane.first_check)]
-        step, station = max(0, _step_at(day, tail, check.start) - mostly_small(day, 8)), check.station
+        step, station = max(0, step_at(day, tail, check.start) - mostly_small(day, 8)), check.station
         end = step
         while end < plane.length and day.legs[day.routes[tail, end]].departure < check.end:
             end += 1
@@ -292,7 +195,7 @@ def position(day: Day) -> bool:
         if station == NONE:
             return False
     edit = _cut(day, tail, step, end - step)
-    add_item(day, edit, NONE, station, _stay(day, tail, step)[0] + mostly_small(day, FAR_MINUTES))
+    add_item(day, edit, NONE, station, stay_of(day, tail, step)[0] + mostly_small(day, FAR_MINUTES))
     add_legs(day, edit, tail, end, plane.length)
     return True
 
@@ -302,11 +205,11 @@ def _meeting(day: Day, one: int, first: int, other: int, second: int, must: int)
     """Draw later steps of two routes at which the tails could change back; else return their ends."""
     ours, theirs = int(day.tails[one].length), int(day.tails[other].length)
     skipped = mostly_small(day, 4)
-    for distance in range(1, 12 * (must or chance(day) < 0.7)):
+    for distance in range(1, 12 * (must or chance(day) < CHANGING_BACK)):
         for step in range(first, min(ours, first + distance) + 1):
             its = second + distance - (step - first)
-            if its <= theirs and _station_at(day, one, step) == _station_at(day, other, its):
-                (ready, leaves), (there, gone) = _stay(day, one, step), _stay(day, other, its)
+            if its <= theirs and station_at(day, one, step) == station_at(day, other, its):
+                (ready, leaves), (there, gone) = stay_of(day, one, step), stay_of(day, other, its)
                 if max(ready - gone, there - leaves) <= min(day.state[0].patience, NEAR_MINUTES):
                     if not skipped:
                         return step, its
@@ -324,7 +227,7 @@ def _exchange(day: Day, one: int, first: int, other: int, second: int, ours: int
     edits = _cut(day, one, first, ours), _cut(day, other, second, theirs)
     add_legs(day, edits[0], other, second + theirs, forth)
     add_legs(day, edits[1], one, first + ours, back)
-    if back == day.tails[one].length and forth == day.tails[other].length and chance(day) < 0.7:
+    if back == day.tails[one].length and forth == day.tails[other].length and chance(day) < SAME_END:
         _resume(day, edits[0], other, forth)
         _resume(day, edits[1], one, back)
     else:
@@ -335,20 +238,20 @@ def _exchange(day: Day, one: int, first: int, other: int, second: int, ours: int
 @hidden_inline_kernel
 def _partners(day: Day, tail: int) -> int:
     """Return the fleet in which to look for a second tail. With extra flights, that may be any."""
-    return NONE if day.state[0].extra < BARRED and chance(day) < 0.4 else int(day.tails[tail].fleet)
+    return NONE if day.state[0].extra < BARRED and chance(day) < ANY_FLEET else int(day.tails[tail].fleet)
 
 
 @hidden_kernel
 def swap(day: Day) -> bool:
     """Exchange parts of the routes of two tails that are at one station."""
-    one, first = _any_step(day)
-    ready, leaves = _stay(day, one, first)
+    one, first = any_step(day)
+    ready, leaves = stay_of(day, one, first)
     time = (
         leaves
         if first < day.tails[one].length and chance(day) < 0.5
         else ready + mostly_small(day, leaves - ready)
     )
-    other, second = _step_near(day, _station_at(day, one, first), time, _partners(day, one), one)
+    other, second = step_near(day, station_at(day, one, first), time, _partners(day, one), one)
     if other != NONE:
         _exchange(day, one, first, other, second, 0, 0)
     return other != NONE
@@ -360,28 +263,28 @@ def cross(day: Day) -> bool:
 
     If the legs go opposite ways, neither is flown. Otherwise each tail flies to the other's destination.
     """
-    one, first = _any_step(day)
+    one, first = any_step(day)
     if first == day.tails[one].length:
         return False
     flight, kind = day.legs[day.routes[one, first]], below(day, 6)
     origin = flight.destination if kind < 4 else NONE
     destination = flight.origin if kind < 3 or kind == 4 else NONE
-    leg = _leg_near(day, origin, destination, flight.departure, _partners(day, one), one)
+    leg = leg_near(day, origin, destination, flight.departure, _partners(day, one), one)
     if leg != NONE:
-        _exchange(day, one, first, day.legs[leg].on, _step_of(day, leg), 1, 1)
+        _exchange(day, one, first, day.legs[leg].on, step_of(day, leg), 1, 1)
     return leg != NONE
 
 
 @hidden_kernel
 def uncross(day: Day) -> bool:
     """Two tails at different stations fly to each other's, and change routes."""
-    one, first = _any_step(day)
-    ready, leaves = _stay(day, one, first)
-    station, time = _station_at(day, one, first), ready + mostly_small(day, leaves - ready)
-    leg = _cancelled_near(day, station, ready, min(leaves, ready + FAR_MINUTES))
+    one, first = any_step(day)
+    ready, leaves = stay_of(day, one, first)
+    station, time = station_at(day, one, first), ready + mostly_small(day, leaves - ready)
+    leg = cancelled_near(day, station, ready, min(leaves, ready + FAR_MINUTES))
     if leg != NONE:
         station, time = day.legs[leg].destination, max(ready, day.legs[leg].earliest)
-    other, second = _step_near(day, station, time, _partners(day, one), one)
+    other, second = step_near(day, station, time, _partners(day, one), one)
     if leg != NONE and other != NONE:
         _exchange(day, one, first, other, second, 0, 0)
     return leg != NONE and other != NONE
@@ -390,7 +293,7 @@ def uncross(day: Day) -> bool:
 @hidden_kernel
 def _retime(day: Day, leg: int, wish: int) -> None:
     """If a leg is to leave sooner, so are a few before it. Those after it may close up."""
-    tail, step = day.legs[leg].on, _step_of(day, leg)
+    tail, step = day.legs[leg].on, step_of(day, leg)
     edit, sooner = edit_of(day, tail), day.legs[leg].departure - wish
     add_legs(day, edit, tail, 0, day.tails[tail].length)
     first, end = step, step + 1
@@ -408,17 +311,17 @@ def _retime(day: Day, leg: int, wish: int) -> None:
 @hidden_kernel
 def retime(day: Day) -> bool:
     """Let a leg leave as soon as it can, at another time, or just after a flight that feeds it."""
-    tail, step = _any_step(day)
+    tail, step = any_step(day)
     if step == day.tails[tail].length:
         return False
     leg, kind = day.routes[tail, step], below(day, 5)
     flight = day.legs[leg]
     wish = flight.departure + 1 + mostly_small(day, FAR_MINUTES)
     if kind < 3:
-        if max(flight.earliest, _stay(day, tail, 0)[0]) >= flight.departure:
+        if max(flight.earliest, stay_of(day, tail, 0)[0]) >= flight.departure:
             return False
         wish = flight.departure - (FAR_MINUTES if kind == 0 else 1 + mostly_small(day, FAR_MINUTES))
-    feeder = _leg_near(day, NONE, flight.origin, wish - NEAR_MINUTES, NONE, NONE) if kind == 3 else NONE
+    feeder = leg_near(day, NONE, flight.origin, wish - NEAR_MINUTES, NONE, NONE) if kind == 3 else NONE
     if feeder != NONE:
         wish = day.legs[feeder].departure + day.legs[feeder].block + day.connection[flight.origin]
     _retime(day, leg, wish)
@@ -430,15 +333,15 @@ def hold(day: Day) -> bool:
     """Mend the booked connection of some dear passengers, or have another flight wait for them."""
     if not day.state[0].seekers:
         return False
-    party = day.parties[day.seekers[_seeker(day, 0, day.state[0].seekers)].party]
+    party = day.parties[day.seekers[any_seeker(day, 0, day.state[0].seekers)].party]
     station, ready = party.station, party.ready
-    for row in range(party.first_booked, party.end_booked * (chance(day) < 0.7)):
+    for row in range(party.first_booked, party.end_booked * (chance(day) < AS_BOOKED)):
         leg = day.booked[row].leg
         flight = day.legs[leg]
         if flight.on == NONE:
             break
         if flight.departure < ready:
-            if row > party.first_booked and chance(day) < 0.3:
+            if row > party.first_booked and chance(day) < FEEDER_SOONER:
                 feeder = day.booked[row - 1].leg
                 _retime(day, feeder, day.legs[feeder].departure - (ready - flight.departure))
             else:
@@ -446,7 +349,7 @@ def hold(day: Day) -> bool:
             return True
         if row + 1 < party.end_booked:
             station, ready = flight.destination, flight.departure + flight.block + day.booked[row + 1].gap
-    leg = _leg_near(day, station, party.destination if chance(day) < 0.7 else NONE, ready, NONE, NONE)
+    leg = leg_near(day, station, party.destination if chance(day) < DIRECT else NONE, ready, NONE, NONE)
     if leg != NONE:
         _retime(day, leg, ready)
     return leg != NONE

@@ -23,8 +23,8 @@ from tailswap.rules.ground import ground_limits
 
 FINISHING_SECONDS_PER_ROW = 1.5e-4
 """Kept back for each flight and itinerary, for judging the plan and giving its reasons."""
-REBOOKING_SECONDS_PER_PAIR, REBOOKING_SHARE = 1e-6, 0.1
-"""What OR-Tools needs for each pair of flight and itinerary, and the most of the time that it gets."""
+LEAST_REBOOKING_SECONDS, REBOOKING_SECONDS_PER_PAIR, REBOOKING_SHARE = 0.2, 2e-6, 0.1
+"""What OR-Tools needs, with more for each pair of flight and itinerary, and the most that is quick."""
 
 
 def recover_by_annealing(scenario: Scenario, search: Search, parameters: Parameters | None = None) -> Plan:
@@ -77,16 +77,11 @@ def _annealed(
 ) -> tuple[Plan, Verdict]:
     """Return the better of the first plan and the annealed one, with its passengers."""
     chain, rows = chain_of(scenario, first, search), len(scenario.flights) + len(scenario.itineraries)
-    rebooking = REBOOKING_SECONDS_PER_PAIR * len(scenario.flights) * len(scenario.itineraries) + 0.02
-    told = search.steering.announced.passengers if search.steering.announced else ()
-    own_will_do = scenario.passenger_rules.move_anyone and not told
-    by_program = bool(scenario.itineraries) and (
-        rebooking < REBOOKING_SHARE * search.seconds_left or not own_will_do
-    )
-    kept_back = min(FINISHING_SECONDS_PER_ROW * rows + 2 * by_program * rebooking, search.seconds_left / 3)
+    rebooking = _Rebooking(scenario, search)
+    kept_back = min(FINISHING_SECONDS_PER_ROW * rows + rebooking.seconds, search.seconds_left / 3)
     schedule = Schedule(chain, lambda: max(0.0, search.seconds_left - kept_back), parameters)
     chain.harden()
-    lowest = math.inf
+    before, lowest = chain.copy(), chain.cost
 
     def report() -> None:
         nonlocal lowest
@@ -94,16 +89,37 @@ def _annealed(
             lowest = cost
             search.progress(Progress(cost + chain.sunk_cost))
 
-    before = chain.copy()
     found = []
     for each in sorted((before, schedule.run(report)), key=lambda each: each.cost):
-        plan, score = each.plan(), each.cost
-        if by_program:
-            solved = rebook(scenario, plan, min(2 * rebooking, search.seconds_left), announced=told)
-            if not own_will_do or solved.cost < each.cost - each.flying_cost + each.travellers.settled_cost:
-                plan, score = solved.onto(plan), each.flying_cost + solved.cost - each.travellers.settled_cost
+        plan, score = rebooking.of(each)
         verdict = check(scenario, plan)
         found.append((len(verdict.faults), score, plan, verdict))
-        if verdict.legal and (own_will_do or not by_program):
+        if verdict.legal and not rebooking.needed:
             break
     return min(found, key=lambda row: row[:2])[2:]
+
+
+class _Rebooking:
+    """OR-Tools rebooks the annealed flights if that is quick, and always if some people must not be moved."""
+
+    def __init__(self, scenario: Scenario, search: Search) -> None:
+        self.scenario, self.search, announced = scenario, search, search.steering.announced
+        self.told = announced.passengers if announced else ()
+        self.needed = bool(scenario.itineraries and (self.told or not scenario.passenger_rules.move_anyone))
+        seconds = LEAST_REBOOKING_SECONDS + REBOOKING_SECONDS_PER_PAIR * len(scenario.flights) * len(
+            scenario.itineraries
+        )
+        quick = bool(scenario.itineraries) and seconds < REBOOKING_SHARE * search.seconds_left
+        self.seconds = seconds * (self.needed or quick)
+
+    def of(self, chain: Chain) -> tuple[Plan, float]:
+        """Return a chain's plan with the better journeys, and its cost as the chain counts it."""
+        plan = chain.plan()
+        if self.seconds:
+            solved = rebook(
+                self.scenario, plan, min(self.seconds, self.search.seconds_left), announced=self.told
+            )
+            cost = chain.flying_cost + solved.cost - chain.travellers.settled_cost
+            if self.needed or cost < chain.cost:
+                return solved.onto(plan), cost
+        return plan, chain.cost
