@@ -6,10 +6,12 @@ from pathlib import Path
 
 import openpyxl
 
+from ops_board.api.shapes import FlightState
 from ops_board.app import openapi_document
 from tailswap.messages.decisions import Decision
 from tailswap.model import Disruption, DisruptionKind
 from tests.kafka.installation import wait_for
+from tests.passenger_scenarios import flown_as, hub_day
 from tests.report.day import calm_day
 
 
@@ -111,3 +113,11 @@ def test_questions_touch_nothing_until_an_alternative_is_approved(open_desk):
     desk.post("approve", plan=punctual["id"]).raise_for_status()
     assert desk.plan_in_force(1)["F5"]["status"] == "cancelled"
     wait_for(lambda: len(desk.get("plans")) == 1, "the other plans to go")
+
+
+def test_a_diverted_flight_is_listed_with_the_destination_that_it_had():
+    day = hub_day()
+    plan = flown_as(day)
+    plan = replace(plan, legs={**plan.legs, "IN": replace(plan.legs["IN"], destination="ORY")})
+    states = [FlightState.of(day, plan, name) for name in ("IN", "OUT")]
+    assert [(each.destination, each.diverted_from) for each in states] == [("ORY", "CDG"), ("NCE", None)]

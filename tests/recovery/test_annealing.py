@@ -4,7 +4,7 @@ import math
 import random
 import threading
 from dataclasses import replace
-from itertools import permutations
+from itertools import permutations, product
 
 import numpy as np
 import pytest
@@ -21,6 +21,7 @@ from tailswap.model import (
     Disruption,
     DisruptionKind,
     Downgrade,
+    Flight,
     FlightTime,
     Itinerary,
     Journey,
@@ -33,7 +34,8 @@ from tailswap.recovery.annealing.episode import KEPT, MOVES
 from tailswap.recovery.annealing.schedule import Parameters
 from tailswap.recovery.annealing.search import chain_of, recover_by_annealing, warm_up
 from tailswap.recovery.solver import is_annealed, recover
-from tailswap.rules import check
+from tailswap.rules import check, check_aircraft
+from tests import scenarios
 from tests.lever_scenarios import EXACT, RESTRICTED, SEARCHED, with_levers
 from tests.passenger_scenarios import COSTS, at, booked_scenario, cheapest_rebooking, hub_day, refitted
 from tests.scenarios import enumerate_optimum, midday, random_scenario
@@ -139,6 +141,33 @@ def test_the_passengers_of_fixed_flights_end_within_a_percent_of_an_exact_model(
         ours += plan.cost - check(scenario.without_passengers(), replace(plan, passengers=())).cost
         exact += cheapest_rebooking(scenario, plan)
     assert exact <= round(ours) <= 1.01 * exact
+
+
+def plans_with_one_extra_flight(scenario):
+    """Every plan of the aircraft that adds at most one flight, within two hours of `now`."""
+    for route in scenario.flight_times:
+        times = scenario.now, scenario.now + route.minutes
+        extra = Flight("extra:x", route.origin, route.destination, *times, "T0", max_delay_minutes=120)
+        flights = {name: replace(flight, max_delay_minutes=15) for name, flight in scenario.flights.items()}
+        offered = replace(scenario, flights=flights | {extra.id: extra}, max_delay_minutes=120)
+        for one, other in product(
+            *(list(scenarios._routes(offered, tail, {})) for tail in scenario.aircraft)
+        ):
+            if not one.keys() & other.keys():
+                yield scenarios._plan(scenario, one | other)
+
+
+def test_no_plan_of_a_tiny_day_with_one_extra_flight_is_cheaper():
+    added = 0
+    for seed in range(12):
+        day = booked_scenario(seed, base=random_scenario(seed, 2, 1, max_delay=15))
+        day = with_added_flights(day, random.Random(seed))
+        found = annealed(day, Parameters())
+        added += any(map(is_extra, found.legs))
+        for plan in plans_with_one_extra_flight(day):
+            if (verdict := check_aircraft(day, plan)).legal and verdict.cost < found.cost:
+                assert verdict.cost + rebook(day, plan).cost >= found.cost, seed
+    assert added > 1
 
 
 def stranded(**changes):

@@ -34,6 +34,7 @@ from tailswap.report.summary import summary
 from tailswap.rules import check
 from tests import crew_scenarios as crews
 from tests import lever_scenarios as levers
+from tests.passenger_scenarios import booked_scenario
 from tests.scenarios import DAY, random_scenario
 
 EIGHT = DAY + 480
@@ -196,3 +197,11 @@ def test_a_window_ends_limits_and_wants_aircraft_where_the_schedule_goes_on():
     )
     problem = Window(day, EIGHT + 100).problem(targets=True)
     assert recover_aircraft(problem, Search(10)).cost == 0
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_passengers_are_planned_under_stands_and_movable_checks(seed):
+    scenario = mixed(booked_scenario(seed, 4, 3), seed, levers.through_flight, *levers.SEARCHED)
+    plan = solve(scenario, time_limit=0.3, workers=1)
+    verdict = check(scenario, plan)
+    assert verdict.faults == [] and verdict.cost == plan.cost

@@ -183,6 +183,8 @@ class FlightState(Shape):
     scheduled_arrival: Time | None
     reason: str | None
     """Why it differs from the schedule."""
+    diverted_from: str | None
+    """If it was diverted, the destination that it was scheduled to have."""
 
     @classmethod
     def of(cls, scenario: Scenario, plan: Plan, name: str, **more: Any) -> Self:
@@ -192,6 +194,7 @@ class FlightState(Shape):
         return cls(
             flight=name,
             status="cancelled" if leg is None else "departed" if name in scenario.flown else "planned",
+            diverted_from=flight.destination if flight and flight.destination != route.destination else None,
             origin=route.origin,
             destination=route.destination,
             **planned,

@@ -18,6 +18,8 @@ from tailswap.aircraft.core.routes import total_cost
 from tailswap.aircraft.knowledge import Knowledge
 from tailswap.aircraft.method import Progress, Search
 from tailswap.aircraft.usual import ferries_in
+from tailswap.aircraft.variants.clearing import cleared
+from tailswap.aircraft.variants.holding import settled
 from tailswap.crew.notes import with_notes
 from tailswap.model import LockConflictError, Minute, Plan, Scenario
 from tailswap.passengers.prices import FlightPrices, Pricing
@@ -26,7 +28,7 @@ from tailswap.recovery.connections.draft import Draft, assignment_of
 from tailswap.recovery.connections.moves import graft_from, hold_for_connections, new_holds
 from tailswap.recovery.connections.reasons import passenger_reasons
 from tailswap.recovery.connections.steering import at_prices, blended, scaled
-from tailswap.rules import Verdict, check
+from tailswap.rules import Verdict, check, check_aircraft
 from tailswap.rules.crew import judge_crew
 from tailswap.rules.passengers.loads import at_flat_prices
 
@@ -288,7 +290,7 @@ class _Joint:
         if (
             self.scenario.crew
             or not self._spare()
-            or any(ferries_in(self.bare, s.plan) for s in (one, other))
+            or any(self._problem_of(s.plan) is not self._problem for s in (one, other))
         ):
             return better
         draft = self._draft(better)
@@ -303,6 +305,8 @@ class _Joint:
             return solved
         solved.draft = None
         changed = draft.plan()
+        if cleared(self.bare, changed) is not changed:
+            return solved
         if self.scenario.crew:
             changed = with_notes(self.bare, changed, self.search.start)
         return min(solved, self._solved(changed, self._clock), key=lambda each: each.score)
@@ -316,11 +320,15 @@ class _Joint:
         if self.scenario.crew:
             judge_crew(self.bare, plan, crews)
         flying = total_cost(problem.network, *assignment_of(problem, plan))
+        if problem.scenario is not self.bare:
+            costs = check_aircraft(self.bare, plan).costs
+            flying += costs["moved_maintenance"] + costs["excess_aircraft"]
         return _Solved(rebooking.onto(plan), rebooking, flying + crews.cost + rebooking.cost)
 
     def _problem_of(self, plan: Plan) -> Problem:
-        if ferries := ferries_in(self.bare, plan):
-            return Problem(self.bare, self.search.steering, ferries)
+        held, ferries = settled(self.bare, plan), ferries_in(self.bare, plan)
+        if ferries or held is not self.bare:
+            return Problem(held, self.search.steering, ferries)
         if self._problem is None:
             self._problem = Problem(self.bare, self.search.steering)
         return self._problem
