@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tailswap.aircraft.core.hidden import hidden_inline_kernel
 from tailswap.aircraft.core.network import NONE, Array
-from tailswap.crew.annealing.compiled import hidden_inline_kernel
 from tailswap.rules.crew.envelope import Report
 
 AIRCRAFT = 0

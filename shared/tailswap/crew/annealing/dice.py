@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from tailswap.aircraft.core.hidden import hidden_inline_kernel
 from tailswap.crew.annealing.arrays import Roster
-from tailswap.crew.annealing.compiled import hidden_inline_kernel
 
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
 """Knuth's linear congruential generator. Only its upper bits are used."""

@@ -4,6 +4,7 @@ Every figure comes from `rules/crew/envelope.py`. The other rules, an airline's 
 search through what the rulebook has refused.
 """
 
+from tailswap.aircraft.core.hidden import hidden_inline_kernel
 from tailswap.aircraft.core.network import NONE, Network
 from tailswap.crew.annealing.arrays import (
     BLOCK,
@@ -18,7 +19,6 @@ from tailswap.crew.annealing.arrays import (
     Roster,
     plain,
 )
-from tailswap.crew.annealing.compiled import hidden_inline_kernel
 from tailswap.model import NEVER
 
 

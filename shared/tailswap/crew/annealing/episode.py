@@ -3,15 +3,15 @@
 import numpy as np
 
 from tailswap.aircraft.core.compiled import inner_kernel, kernel
+from tailswap.aircraft.core.hidden import hidden_inline_kernel, hidden_kernel
 from tailswap.aircraft.core.network import NONE, Array, Network
+from tailswap.aircraft.core.references import by_reference, by_value
 from tailswap.aircraft.core.routes import assign_cost
 from tailswap.crew.annealing.arrays import ROUTE, SAVED_LEG, Crews, Journal, Roster, plain
-from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 from tailswap.crew.annealing.dice import below, chance
 from tailswap.crew.annealing.journal import begin, place, touch_leg, undo
 from tailswap.crew.annealing.moves import hand_over, hold, take_slot, trade
 from tailswap.crew.annealing.pricing import reprice
-from tailswap.crew.annealing.references import by_reference, by_value
 from tailswap.crew.annealing.schedule import SMALL_LEGS
 from tailswap.crew.annealing.settling import settle
 from tailswap.crew.annealing.splicing import ride_home

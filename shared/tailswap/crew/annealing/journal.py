@@ -1,5 +1,6 @@
 """Changing a roster so that the move can be taken back. A function that returns False has run out of room."""
 
+from tailswap.aircraft.core.hidden import hidden_inline_kernel, hidden_kernel
 from tailswap.aircraft.core.network import NONE, Network
 from tailswap.crew.annealing.arrays import (
     COUNT_AT,
@@ -13,7 +14,6 @@ from tailswap.crew.annealing.arrays import (
     Roster,
     plain,
 )
-from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 
 
 @hidden_inline_kernel

@@ -4,6 +4,7 @@ In a trade, units give up the legs from a chosen one onwards and take their part
 that nobody holds take part too: trading with nobody opens seats or, for a tail, cancels the legs.
 """
 
+from tailswap.aircraft.core.hidden import hidden_inline_kernel, hidden_kernel
 from tailswap.aircraft.core.network import NONE, Network
 from tailswap.crew.annealing.arrays import (
     AIRCRAFT,
@@ -17,7 +18,6 @@ from tailswap.crew.annealing.arrays import (
     open_seats,
     plain,
 )
-from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 from tailswap.crew.annealing.dice import below, chance
 from tailswap.crew.annealing.journal import hold_slots, touch_leg, touch_unit
 from tailswap.crew.annealing.partners import (

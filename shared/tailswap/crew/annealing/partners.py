@@ -1,8 +1,8 @@
 """Choosing with whom a leg's units trade."""
 
+from tailswap.aircraft.core.hidden import hidden_inline_kernel
 from tailswap.aircraft.core.network import NONE, Network
 from tailswap.crew.annealing.arrays import ARRIVALS, DEPARTURES, STARTERS, Crews, Roster
-from tailswap.crew.annealing.compiled import hidden_inline_kernel
 from tailswap.crew.annealing.dice import below, chance
 
 BEFORE, AFTER, IDLE, ROSTERED, NOBODY, ANYONE = range(6)

@@ -4,12 +4,12 @@ Costs equal those of `rules/`, but the way home is an estimate.
 """
 
 from tailswap.aircraft.core.compiled import inner_kernel
+from tailswap.aircraft.core.hidden import hidden_inline_kernel, hidden_kernel
 from tailswap.aircraft.core.network import BARRED, NONE, Network
+from tailswap.aircraft.core.references import by_reference, by_value
 from tailswap.aircraft.core.routes import route_cost
 from tailswap.crew.annealing.arrays import HOPS, TIMES, Crews, Journal, Roster, neighbour, open_seats, plain
-from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 from tailswap.crew.annealing.duties import judge_duties
-from tailswap.crew.annealing.references import by_reference, by_value
 
 
 @hidden_inline_kernel

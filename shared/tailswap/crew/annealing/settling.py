@@ -1,6 +1,8 @@
 """After a move: every touched leg leaves as soon as its tail, its crew and its airports allow."""
 
+from tailswap.aircraft.core.hidden import hidden_inline_kernel, hidden_kernel
 from tailswap.aircraft.core.network import NONE, START, Network
+from tailswap.aircraft.core.references import by_value
 from tailswap.aircraft.core.routes import assign_cost, first_departure, turn_before
 from tailswap.crew.annealing.arrays import (
     COUNT_AT,
@@ -16,10 +18,8 @@ from tailswap.crew.annealing.arrays import (
     neighbour,
     plain,
 )
-from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 from tailswap.crew.annealing.journal import hold_slots, touch_leg, touch_unit
 from tailswap.crew.annealing.pricing import pairing_cost, price_leg, price_unit
-from tailswap.crew.annealing.references import by_value
 
 SLOT_HOPE = 4
 """What another leg is hoped to save with a slot, in units of the penalty."""

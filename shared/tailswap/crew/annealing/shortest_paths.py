@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tailswap.aircraft.core.compiled import inner_kernel
+from tailswap.aircraft.core.hidden import hidden_inline_kernel, hidden_kernel
 from tailswap.aircraft.core.network import BARRED, NONE, Array, Network
+from tailswap.aircraft.core.references import by_reference
 from tailswap.crew.annealing.arrays import Crews, Journal, Roster, plain
-from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 from tailswap.crew.annealing.pricing import price_unit
-from tailswap.crew.annealing.references import by_reference
 
 TRIED, KEPT = 5, 2
 """Of the labels that can board a leg, so many are tried on it, the cheapest first, and so many kept."""

@@ -1,6 +1,8 @@
 """Editing one route: its operated legs are given, and the deadheads between them are found."""
 
+from tailswap.aircraft.core.hidden import hidden_inline_kernel, hidden_kernel
 from tailswap.aircraft.core.network import BARRED, NONE, Network
+from tailswap.aircraft.core.references import by_value
 from tailswap.aircraft.core.routes import assign_cost
 from tailswap.crew.annealing.arrays import (
     ARRIVALS,
@@ -14,10 +16,8 @@ from tailswap.crew.annealing.arrays import (
     Roster,
     plain,
 )
-from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 from tailswap.crew.annealing.dice import below, chance
 from tailswap.crew.annealing.journal import place
-from tailswap.crew.annealing.references import by_value
 from tailswap.model import NEVER
 
 LONGEST_HOLD, BOLD_SHARE = 100, 0.1

@@ -1,7 +1,7 @@
 """What a move does to passengers: those whose trip fails are rebooked, and those who could gain are asked."""
 
+from tailswap.aircraft.core.hidden import hidden_kernel
 from tailswap.aircraft.core.network import BARRED, NONE
-from tailswap.crew.annealing.compiled import hidden_kernel
 from tailswap.recovery.annealing.arrays import MOST_FLIGHTS, Day
 from tailswap.recovery.annealing.claims import change_of, gather_claims, seats_due, sort_first
 from tailswap.recovery.annealing.journal import relist

@@ -1,7 +1,7 @@
 """Finding a place in a route, and drawing the legs, tails and passengers that a move is about."""
 
+from tailswap.aircraft.core.hidden import hidden_inline_kernel, hidden_kernel
 from tailswap.aircraft.core.network import NONE
-from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 from tailswap.recovery.annealing.arrays import Day
 from tailswap.recovery.annealing.dice import below, chance
 from tailswap.recovery.annealing.journal import end_of

@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from tailswap.aircraft.core.hidden import hidden_inline_kernel, hidden_kernel
 from tailswap.aircraft.core.network import BARRED, NONE
-from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 from tailswap.model import NEVER
 from tailswap.recovery.annealing.arrays import Day
 from tailswap.recovery.annealing.seats import (

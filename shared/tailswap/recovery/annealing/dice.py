@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tailswap.crew.annealing.compiled import hidden_inline_kernel
+from tailswap.aircraft.core.hidden import hidden_inline_kernel
 from tailswap.recovery.annealing.arrays import Day
 
 _MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)

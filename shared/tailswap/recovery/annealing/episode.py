@@ -3,9 +3,9 @@
 import math
 
 from tailswap.aircraft.core.compiled import inner_kernel
+from tailswap.aircraft.core.hidden import hidden_kernel
 from tailswap.aircraft.core.network import BARRED, NONE, Array
-from tailswap.crew.annealing.compiled import hidden_kernel
-from tailswap.crew.annealing.references import by_reference
+from tailswap.aircraft.core.references import by_reference
 from tailswap.recovery.annealing import moves
 from tailswap.recovery.annealing.arrays import Day
 from tailswap.recovery.annealing.boarding import board, refit

@@ -7,8 +7,8 @@ gap if there is time. What cannot be flown is dropped. So any list of items give
 from typing import Any
 
 from tailswap.aircraft.core import assignment_costs
+from tailswap.aircraft.core.hidden import hidden_inline_kernel, hidden_kernel
 from tailswap.aircraft.core.network import BARRED, NONE, START
-from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 from tailswap.model import NEVER
 from tailswap.recovery.annealing.arrays import MOST_TAILS, Day
 from tailswap.recovery.annealing.dice import below, chance

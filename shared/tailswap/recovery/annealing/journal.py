@@ -2,8 +2,8 @@
 
 from typing import Any
 
+from tailswap.aircraft.core.hidden import hidden_inline_kernel, hidden_kernel
 from tailswap.aircraft.core.network import NONE
-from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 from tailswap.recovery.annealing.arrays import LEG_BITS, STATION_BITS, Day
 from tailswap.recovery.annealing.seats import end_shifts
 from tailswap.recovery.annealing.trips import place_of

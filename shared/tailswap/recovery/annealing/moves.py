@@ -1,7 +1,7 @@
 """The moves. Each gives one or two tails a list of items, and tells whether it has found anything to do."""
 
+from tailswap.aircraft.core.hidden import hidden_inline_kernel, hidden_kernel
 from tailswap.aircraft.core.network import BARRED, NONE
-from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 from tailswap.recovery.annealing.arrays import Day
 from tailswap.recovery.annealing.choices import (
     FAR_MINUTES,

@@ -8,8 +8,8 @@ would take. With no dual and a `hard` stiffness, this is the plain limit.
 
 from typing import Any
 
+from tailswap.aircraft.core.hidden import hidden_inline_kernel, hidden_kernel
 from tailswap.aircraft.core.network import NONE
-from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 from tailswap.recovery.annealing.arrays import MOST_FLIGHTS, Day
 
 

@@ -6,8 +6,8 @@ pass over the departures in order, in which each station keeps the cheapest labe
 
 from typing import Any
 
+from tailswap.aircraft.core.hidden import hidden_inline_kernel, hidden_kernel
 from tailswap.aircraft.core.network import BARRED, NONE
-from tailswap.crew.annealing.compiled import hidden_inline_kernel, hidden_kernel
 from tailswap.model import NEVER
 from tailswap.recovery.annealing.arrays import LEG_BITS, MOST_FLIGHTS, STATION_BITS, TIME_SHIFT, Day
 from tailswap.recovery.annealing.seats import (
