@@ -1,8 +1,12 @@
 """The shared kernels agree with the judge, and pricing finds the cheapest route there is."""
 
+import pickle
+
+import numba
 import numpy as np
 import pytest
 
+from tailswap.aircraft.core.kernel_cache import KernelCache
 from tailswap.aircraft.core.network import BARRED, NONE
 from tailswap.aircraft.core.pricing import cheapest_route
 from tailswap.aircraft.core.problem import Problem
@@ -72,3 +76,22 @@ def test_pricing_finds_the_cheapest_route(seed):
         found = net_cost(network, prices, tail, sweep.route[:count].tolist(), sweep.times[:count].tolist())
         assert value == pytest.approx(found)
         assert value == pytest.approx(cheapest_by_enumeration(network, prices, tail))
+
+
+@pytest.mark.parametrize("rest", [b"cmodule_that_has_moved\nKind\n.", b""])
+def test_a_kernel_whose_cache_cannot_be_read_is_compiled_and_cached_again(tmp_path, monkeypatch, rest):
+    def double(number):
+        return 2 * number
+
+    def fresh():
+        dispatcher = numba.njit(double)
+        dispatcher._cache = KernelCache(double)
+        return dispatcher
+
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+    fresh()(1)
+    (index,) = tmp_path.rglob("*.nbi")
+    index.write_bytes(pickle.dumps(numba.__version__) + rest)
+    assert fresh()(2) == 4
+    again = fresh()
+    assert again(3) == 6 and sum(again.stats.cache_hits.values()) == 1

@@ -1,12 +1,16 @@
 """Where compiled kernels are kept. numba will not even read a cache that it cannot write to; we do."""
 
 import os
+import pickle
 import sys
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, ClassVar
 
 from numba.core import caching
+
+UNREADABLE = ImportError, AttributeError, EOFError, pickle.UnpicklingError
+"""From an index that is cut short, or that names a class which an upgrade has moved."""
 
 
 def cache_folder(name: str) -> Path:
@@ -45,10 +49,15 @@ class KernelCache(caching.FunctionCache):
     _impl_class = _Files
 
     def load_overload(self, *key: Any) -> Any:
-        with suppress(OSError):
+        try:
             return super().load_overload(*key)
-        return None
+        except OSError:
+            return None
+        except UNREADABLE:
+            with suppress(OSError):
+                self.flush()
+            return None
 
     def save_overload(self, *entry: Any) -> None:
-        with suppress(OSError):
+        with suppress(OSError, *UNREADABLE):
             super().save_overload(*entry)
