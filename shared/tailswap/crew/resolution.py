@@ -14,10 +14,15 @@ from tailswap.crew.timing import Timing, problem_of
 from tailswap.model import CrewLeg, Plan, Scenario
 
 ICAR_SHARE = 0.3
+"""Of the time left, for ICAR to take out waits where no cooling has run."""
 SAME_SHORTAGE_MINUTES = 120
+"""A cancellation so near an uncrewed flight from its station is put down to the same shortage."""
 FEW_CONFLICTS = 30
 """ICAR settles so many open seats and broken limits sooner than a cooling can begin."""
-REPAIR_SHARE, RELINKING_SHARE = 0.5, 0.7
+REPAIR_SHARE = 0.5
+"""Of a round's time in the services, the least that its first cooling gets."""
+RELINKING_SHARE = 0.7
+"""Of the whole search's time left, after which ICAR no longer re-links."""
 PREPARATIONS_KEPT_BACK = 1.5
 """Turning the last roster into a plan takes about so many times as long as making the first."""
 JUDGINGS_WORTHWHILE = 3
@@ -92,7 +97,8 @@ def provisional(
     began, draft = time.monotonic(), _boarded(scenario, aircraft_plan, intended, search)
     if is_small(draft) or draft.score.hard + draft.score.short > FEW_CONFLICTS:
         return _annealed(draft, began, aircraft_plan, intended, search, best, whole)
-    heuristic = _made_legal_in_haste(draft, whole)
+    heuristic, early = _made_legal_in_haste(draft, whole), search.part(ICAR_SHARE)
+    heuristic.make_cheaper(lambda: early.seconds_left > 0)
     return _result(finished(draft, intended), heuristic.uncrewed, aircraft_plan)
 
 
@@ -114,14 +120,13 @@ def _annealed(
     translation, timing = Translation(draft), draft.timing
     kept_back = min(PREPARATIONS_KEPT_BACK * (time.monotonic() - began), search.seconds_left / 2)
     search = replace(search, time_limit=search.time_limit - kept_back)
-    if not annealing.is_small(draft):
+    if annealing.is_small(draft):
+        heuristic = _made_legal(draft, search, whole)
+    else:
         # With no deadline for the whole, mending gets its time however long preparing took.
         seconds = max(search.seconds_left, 0 if whole else REPAIR_SHARE * search.time_limit)
         mending = replace(search, time_limit=seconds, began=time.monotonic())
         draft = annealing.repaired(translation, mending, _fresh(draft, intended, best or search.start))
-    if annealing.is_small(draft):
-        heuristic = _made_legal(draft, search, whole)
-    else:
         heuristic = _made_legal_in_haste(draft, whole)
     if draft is translation.draft and search.seconds_left:
         early = search.part(ICAR_SHARE)
@@ -154,11 +159,7 @@ def sequential(
 
 
 def _boarded(
-    scenario: Scenario,
-    plan: Plan,
-    intended: Sequence[CrewLeg],
-    search: Search,
-    may_hold: bool = True,
+    scenario: Scenario, plan: Plan, intended: Sequence[CrewLeg], search: Search, may_hold: bool = True
 ) -> Draft:
     timing = Timing(problem_of(scenario, plan, search.steering))
     return boarded(timing, plan, intended, may_hold, await_deadheads=False)
