@@ -2,6 +2,7 @@
 
 import argparse
 import random
+import sys
 from pathlib import Path
 
 from benchmarks.crew_exact_model import optimum
@@ -55,7 +56,7 @@ def tiny_day(seed: int) -> Scenario:
             name, station = f"S{len(crew) + 1}", rng.choice(stations)
             crew[name] = CrewMember(name, rank, "jet", station, station, MORNING, standby=True)
     start = MORNING + 5 * rng.randrange(60)
-    trouble = [
+    reports = [
         *(
             Disruption(DisruptionKind.FLIGHT_DELAY, name, minutes=5 * rng.randint(3, 24))
             for name in rng.sample(list(flights), 2)
@@ -79,7 +80,7 @@ def tiny_day(seed: int) -> Scenario:
         flights,
         aircraft,
         costs=costs,
-        disruptions=tuple(rng.sample(trouble, rng.randint(1, 4))),
+        disruptions=tuple(rng.sample(reports, rng.randint(1, 4))),
         crew=crew,
         rosters=frozenset(rosters),
         crew_rules=rules,
@@ -119,6 +120,8 @@ def main() -> None:
         day = tiny_day(seed)
         plan, best = solve(day, time_limit=options.time_limit), optimum(day).cost
         excesses.append((plan.cost - best) / max(1, best))
+        if plan.cost != best:
+            print(f"day {seed}: {plan.cost:,.0f}, and the optimum is {best:,.0f}", file=sys.stderr)
         false_bounds += (plan.bound or 0) > best
     row = options.days, f"{excesses.count(0) / options.days:.1%}", f"{max(excesses):.1%}", false_bounds
     publish("crew-optimum", markdown_table(HEADER, [row]), options.page)
