@@ -20,7 +20,7 @@ from tailswap.streaming.service_settings import ServiceSettings
 
 OVERRUN_SECONDS = 30
 """How long past its limit a solve may run before its worker is killed."""
-LONGER_SHARE = 0.7
+LONGER_SHARE = 0.85
 """Of a round of the background search. The aircraft have had the rest."""
 FEEDBACK_SHARE = 0.5
 """Of the round that it answers. With only a quick solve's time, it could not improve on a long one."""

@@ -170,7 +170,7 @@ def test_a_provisional_plan_with_few_conflicts_needs_no_annealing(monkeypatch):
 
 
 def test_penalty_weights_grow_more_slowly_in_a_hurried_cooling():
-    hurried, brisk, leisurely = (Regime().growth_after(moves) for moves in (1, 30, 1000))
+    hurried, brisk, leisurely = (Regime().growth_after(moves) for moves in (1, 20, 1000))
     assert 1 < hurried < brisk < leisurely == Regime().growth
 
 

@@ -15,8 +15,8 @@ FIRST_PENALTY, LAST_PENALTY = 0.2, 0.3
 """For an open seat: about what a standby costs, so that passing one along is an easy way between rosters."""
 STAGES = 100
 """How often in a cooling the penalty weights and the odds of the legs are set anew."""
-LEAST_GROWTH = 0.4
-"""The power of `Regime.growth` that is left in the most hurried cooling."""
+UNHURRIED_MOVES, LEAST_GROWTH = 25, 0.4
+"""A stage with fewer moves for each costly leg gets a lower power of `Regime.growth`, down to this."""
 CEILING = 3
 """The most that a weighted penalty may rise to, in cancellations."""
 STUBBORN, SPREAD = 3, 6
@@ -68,7 +68,7 @@ class Regime(NamedTuple):
 
     def growth_after(self, moves_per_spot: float) -> float:
         """Less after a hurried stage, or a seat would be filled at any price before a cheap cure is tried."""
-        return float(self.growth ** min(1, max(LEAST_GROWTH, moves_per_spot * STAGES / FIRST_MOVES)))
+        return float(self.growth ** min(1, max(LEAST_GROWTH, moves_per_spot / UNHURRIED_MOVES)))
 
 
 def small_regime(rng: random.Random) -> Regime:
