@@ -42,6 +42,7 @@ class Cooling:
         self.model = network._replace(legs=network.legs.copy()), crews._replace(**weights)
         """With prices of its own, while it cools."""
         self.journal, self._seats = new_journal(roster), int(crews.complement[1:].sum())
+        self._heaviest = schedule.CEILING * self._seats / schedule.FIRST_PENALTY
         self.rng = np.random.default_rng(abs(search.seed))
         price_all(*self.model, roster, self.journal)
         self.start = roster.copy()
@@ -80,6 +81,8 @@ class Cooling:
                     self._ask_rulebook()
                 if small and not holding_back and _is_record(self.roster, record):
                     record = self.roster.copy()
+                if holding_back and not small:
+                    self._reheat_shortage(regime.at(self.translation.seat, done)[1])
                 growth = regime.growth if small else regime.growth_after((made - before) / _spots(odds))
                 self._reweigh(growth, regime.decay if done < regime.decay_until else 1, not small)
         self.model = self.translation.network, crews
@@ -116,6 +119,19 @@ class Cooling:
             overwrite(roster, cure)
         return False
 
+    def _reheat_shortage(self, penalty: float) -> None:
+        """Run a hot episode at an open seat whose weight can rise no further, before it is cancelled."""
+        roster, seat = self.roster, self.translation.seat
+        stuck = (roster.legs["violation"] > 0) & (self.model[1].seat_weights >= self._heaviest)
+        if not stuck.any():
+            return
+        shares, found = np.zeros(len(roster.legs)), roster.copy()
+        share_cost(*self.model, roster, shares)
+        seed, centre = int(self.rng.integers(2**31)), int(self.rng.choice(np.flatnonzero(stuck)))
+        run = partial(run_episode, *self.model, roster.copy(), found, self.journal, shares + stuck)
+        if run(seed, centre, *schedule.reheating(seat, penalty)):
+            overwrite(roster, found)
+
     def _batch(self, pool: ThreadPoolExecutor, focus: Array, size: int, settings: tuple[float, float]) -> int:
         """Let each thread try moves on a replica. Few are taken, and those are then tried on the roster."""
         own, *others = self.rng.integers(2**64, size=(1 + len(self._replicas), size), dtype=np.uint64)
@@ -130,10 +146,9 @@ class Cooling:
 
     def _reweigh(self, growth: float, decay: float, spread: bool) -> None:
         crews, roster = self.model[1], self.roster
-        heaviest = schedule.CEILING * self._seats / schedule.FIRST_PENALTY
         for weights, states in (crews.seat_weights, roster.legs), (crews.member_weights, roster.units):
             weights *= np.where(states["violation"] > 0, growth, decay)
-            np.clip(weights, 1, heaviest, out=weights)
+            np.clip(weights, 1, self._heaviest, out=weights)
         stubborn = (roster.legs["violation"] > 0) & (crews.seat_weights > schedule.STUBBORN)
         for leg in np.flatnonzero(stubborn & spread).tolist():
             near = self._departures_before(leg)

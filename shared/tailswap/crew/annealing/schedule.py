@@ -101,6 +101,11 @@ def short_episode(rng: random.Random, seat: float) -> Episode:
     )
 
 
+def reheating(seat: float, penalty: float) -> Episode:
+    """Few legs and five times a cooling's temperature: the cure of a shortage takes several dear steps."""
+    return Episode(16, 6000, seat * 0.2, seat * 0.02, penalty, penalty)
+
+
 def whole_episode(rng: random.Random, seat: float, seats: int) -> Episode:
     """Hot enough to let a flight wait for hours, since nothing else is there to be spoilt.
 
