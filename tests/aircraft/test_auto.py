@@ -186,7 +186,7 @@ def test_the_prices_of_a_steered_search_give_a_true_and_close_bound():
         plan = recover_aircraft(scenario, Search(600, steering=steering, knowledge=knowledge, patience=0))
         pair = (
             lower_bound(scenario, Search(600, start=plan, knowledge=knowledge), Parameters(small=0)),
-            recover(scenario, Search(600)).cost,
+            recover_aircraft(scenario, Search(600)).cost,
         )
         assert pair[0] <= pair[1]
         bound, best = bound + pair[0], best + pair[1]

@@ -13,6 +13,7 @@ from tailswap.aircraft.core.problem import Problem
 from tailswap.aircraft.core.routes import route_cost, total_cost
 from tailswap.aircraft.core.sweep import Prices, new_sweep
 from tailswap.aircraft.usual import follow, usual_practice
+from tailswap.aircraft.variants.through import as_split
 from tailswap.rules import check_aircraft
 from tests.scenarios import DAY, STEP, midday, random_scenario
 
@@ -33,10 +34,13 @@ def test_total_cost_and_legality_equal_the_judges(seed):
         for leg in rng.integers(len(problem.flights), size=attempt % 3):
             changed.tail[leg] = rng.choice([NONE, changed.tail[leg], rng.integers(len(problem.tails))])
             changed.departure[leg] += rng.choice([0, 0, -1, 1, STEP])
-        verdict, cost = check_aircraft(scenario, problem.plan(changed)), total_cost(problem.network, *changed)
+        plan = problem.plan(changed)
+        # A network lets a second leg fly alone only where its first must be cancelled.
+        held = problem if (split := as_split(scenario, plan)) is scenario else Problem(split)
+        verdict, cost = check_aircraft(scenario, plan), total_cost(held.network, *changed)
         assert verdict.legal == (cost < BARRED), verdict.faults
         if verdict.legal:
-            assert cost + problem.sunk_cost == pytest.approx(verdict.cost)
+            assert cost + held.sunk_cost == pytest.approx(verdict.cost)
 
 
 def net_cost(network, prices, tail, legs, times):

@@ -67,7 +67,7 @@ def test_the_demo_airline_has_one_of_everything():
     tails_worked = Counter(crew for crew, _ in {(c, scenario.flights[f].tail) for c, f in scenario.rosters})
     assert max(tails_worked.values()) > 1
     kinds = {report.kind for report in scenario.disruptions}
-    assert kinds == set(DisruptionKind) - {DisruptionKind.FLIGHT_CANCELLED}
+    assert kinds == set(DisruptionKind) - {DisruptionKind.FLIGHT_CANCELLED, DisruptionKind.GROUND_LIMIT}
 
 
 def test_block_times_follow_distance():
