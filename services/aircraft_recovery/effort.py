@@ -23,12 +23,17 @@ class Effort(NamedTuple):
     patience: float
     with_bound: bool
     thorough: bool
+    only_if_broken: bool = False
 
 
 def quick_effort(scenario: Scenario, settings: ServiceSettings, news: bool) -> Effort:
     """Only a solve that answers `news` is bounded, since the search may then rest at once."""
     seconds, last = _quick_seconds(scenario, settings), not settings.improve_seconds
-    return Effort(seconds, settings.solve_seconds / 2, with_bound=news and _is_small(scenario), thorough=last)
+    small = _is_small(scenario)
+    for_crews = news and bool(scenario.crew) and not (small or last)
+    return Effort(
+        seconds, settings.solve_seconds / 2, news and small, thorough=last, only_if_broken=for_crews
+    )
 
 
 def round_effort(scenario: Scenario, settings: ServiceSettings, rounds: int) -> Effort:

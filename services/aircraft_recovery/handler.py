@@ -22,7 +22,7 @@ from tailswap.messages.alerts import AlertKind, DisruptionCleared, DisruptionRai
 from tailswap.messages.changes import BookingEntry, OutageEntry, ProgressEntry, ScheduleChanged
 from tailswap.messages.plan_parts import differences, in_parts, summary_of
 from tailswap.messages.plans import AircraftPlanned, CrewFeedback, PlanSummary
-from tailswap.model import Plan
+from tailswap.model import DisruptionKind, Plan, Scenario
 from tailswap.recovery.reasons import explain
 from tailswap.recovery.steadiness import EVERYTHING, revised, within_reach
 from tailswap.rules import check_aircraft
@@ -215,12 +215,10 @@ class AircraftRecovery(Follower):
     def _get_ahead_of_detection(self) -> None:
         """A report that makes the plan in force illegal will be raised, so its solve need not wait."""
         report, self._report, schedule = self._report, None, self.schedule
-        if (
-            report
-            and schedule.version > self.memory.solved
-            and not check_aircraft(schedule.scenario(), schedule.plan()).legal
-        ):
-            self._want(schedule.version, report)
+        if report and schedule.version > self.memory.solved:
+            scenario, plan = schedule.scenario(), schedule.plan()
+            if _lacks_a_member(scenario, plan) or not check_aircraft(scenario, plan).legal:
+                self._want(schedule.version, report)
 
     def _answer_connections(self) -> None:
         """News that puts a connection at risk may call for a hold. A plan that does so has weighed it."""
@@ -304,6 +302,17 @@ class AircraftRecovery(Follower):
             answers=running.answers,
             seconds=crew_seconds(request.scenario, self.settings, self.background.harm) if longer else None,
         )
+
+
+def _lacks_a_member(scenario: Scenario, plan: Plan) -> bool:
+    return any(
+        report.covers(leg.departure)
+        for seat in plan.crew
+        if seat.crew in scenario.targets
+        and seat.flight not in scenario.flown
+        and (leg := plan.legs.get(seat.flight))
+        for report in scenario.reported(DisruptionKind.CREW_OUT, seat.crew)
+    )
 
 
 def _is_trouble(entry: object) -> bool:

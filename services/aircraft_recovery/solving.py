@@ -20,6 +20,7 @@ from tailswap.recovery.horizon import Holds, Window, held_and_steered, window_en
 from tailswap.recovery.joint import Feedback, plan_aircraft
 from tailswap.recovery.reasons import explain
 from tailswap.recovery.steadiness import Announced, without_small_advances
+from tailswap.rules import check_aircraft
 from tailswap.rules.judge import unkept_checks
 from tailswap.rules.locks import lock_conflicts
 from tailswap.streaming.service_settings import ServiceSettings, service_settings
@@ -53,6 +54,8 @@ class Request:
     with_bound: bool
     thorough: bool
     """Whether its plan may be the one that is announced."""
+    only_if_broken: bool
+    """Whether a start that the aircraft can still fly goes to the crews as it is. A longer search follows."""
     seed: int
     settings: ServiceSettings
     learnt: Learnt
@@ -72,6 +75,8 @@ class Solved(NamedTuple):
 
 def solve(request: Request, hurry: Event | None = None) -> Solved:
     scenario, settings, learnt = request.scenario, request.settings, request.learnt
+    if request.only_if_broken and (verdict := check_aircraft(scenario, request.start)).legal:
+        return Solved(replace(request.start, crew=(), cost=verdict.cost, bound=None), learnt)
     learnt, in_force = learnt if settings.warm_start else Learnt(), request.announced.plan
     search = Search(
         request.seconds,

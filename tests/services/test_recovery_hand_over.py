@@ -1,11 +1,14 @@
 """Aircraft recovery among the other services: versions, crashes and checkpoints."""
 
-from aircraft_recovery import SERVICE
+import pytest
+
+from aircraft_recovery import SERVICE, effort, solving
 from tailswap.aircraft.usual import usual_practice
 from tailswap.messages import events
 from tailswap.messages.alerts import RetimingNeeded
 from tailswap.messages.changes import ScheduleChanged
 from tailswap.messages.checkpoints import Checkpoint, Settled
+from tailswap.simulation.generator import generate_airline
 from tailswap.streaming.service_settings import service_settings
 from tests.services.airline import OPERATION, Desk, at, event, only, shuttle
 from tests.services.recovery import is_legal, recovery_after, with_reserve
@@ -74,3 +77,16 @@ def test_a_routine_solve_is_promoted_by_a_disruption_found_on_its_version():
     (planned,) = handler.finish(job, None)
     assert (planned.plan.routine, planned.cause, planned.received_at) == (False, raised.id, 7)
     assert handler.next_job() is None
+
+
+def test_a_sick_member_of_a_large_operation_goes_straight_to_the_crews(monkeypatch):
+    monkeypatch.setenv("TAILSWAP_IMPROVE_SECONDS", "30")
+    monkeypatch.setattr(effort, "QUICKLY_BOUNDED_FLIGHTS", 0)
+    monkeypatch.setattr(solving, "plan_aircraft", lambda *given: pytest.fail("the aircraft were searched"))
+    day = generate_airline(tails=4, disrupted=False)
+    desk = Desk(day, "schedule_state")
+    desk.tell(events.CrewReportedOut, crew=min(day.rosters)[0], start=day.now)
+    handler = recovery_after(desk)
+    job = handler.next_job()
+    (planned,) = handler.finish(job, job.function(job.argument))
+    assert planned.plan.provisional and planned.assignments == ()
