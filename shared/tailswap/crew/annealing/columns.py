@@ -23,6 +23,7 @@ COSTLY, IDLE, OTHERS = 160, 100, 60
 """At scale 1, the most members of a group who cost something, who fly nothing, and who fly as rostered."""
 GENERATING_SHARE, MOST_ROUNDS = 0.6, 30
 """Of the time, and of rounds of pricing, before the dive."""
+LONGEST_SOLVE_SECONDS = 600
 LEAST_GAIN = 0.5
 """A pairing whose reduced cost is nearer to zero is not worth a column."""
 SLACK = 0.001
@@ -75,13 +76,13 @@ def shared_out(translation: Translation, roster: Roster, group: Sequence[int], s
     ]
     master, generating = _Master(translation, roster, present), search.part(GENERATING_SHARE)
     for _ in range(MOST_ROUNDS):
-        if not (generating.seconds_left and master.solve() and master.add_cheapest()):
+        if not (generating.seconds_left and master.solve(search) and master.add_cheapest()):
             break
-    while search.seconds_left and master.solve() and master.value < master.budget - LEAST_GAIN:
+    while search.seconds_left and master.solve(search) and master.value < master.budget - LEAST_GAIN:
         shares = {column: share.solution_value() for column, share in master.shares.items()}
         if split := {column: share for column, share in shares.items() if 1 - WHOLE < share < WHOLE}:
             master.fix(split)
-            if master.solve() and search.seconds_left > (1 - GENERATING_SHARE) * search.time_limit / 2:
+            if master.solve(search) and search.seconds_left > (1 - GENERATING_SHARE) * search.time_limit / 2:
                 master.add_cheapest()
             continue
         chosen = [column for column, share in shares.items() if share >= WHOLE]
@@ -137,7 +138,8 @@ class _Master:
         for column in present:
             self._add(column)
 
-    def solve(self) -> bool:
+    def solve(self, search: Search) -> bool:
+        self.solver.SetTimeLimit(1 + int(1000 * min(search.seconds_left, LONGEST_SOLVE_SECONDS)))
         if solved := self.solver.Solve() == self.solver.OPTIMAL:
             self.value = self.solver.Objective().Value()
         return bool(solved)
