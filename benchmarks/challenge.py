@@ -2,6 +2,7 @@
 
 import argparse
 import json
+import math
 import os
 import subprocess
 import sys
@@ -17,14 +18,15 @@ HEADER = ("instance", "best published", "our mean", "our best", "our limit", "pe
 
 
 def solved(folder: Path, seconds: float, seed: int) -> tuple[float, int]:
-    """Return the cost of one run of `tailswap solve` on one core, and its peak megabytes."""
+    """Return the cost of one run of `tailswap solve` on one core, and its peak megabytes. No plan costs inf."""
     with tempfile.TemporaryDirectory() as scratch:
         out, program = Path(scratch, "plan.json"), [sys.executable, "-m", "tailswap"]
         options = ["--time-limit", str(seconds), "--seed", str(seed), "--workers", "1"]
         run = subprocess.Popen([*program, "solve", folder, "--out", out, *options], stdout=subprocess.DEVNULL)
         _, status, usage = os.wait4(run.pid, 0)
         if status or subprocess.run([*program, "check", folder, out], stdout=subprocess.DEVNULL).returncode:
-            raise SystemExit(f"{folder.name}, seed {seed}: no legal plan")
+            print(f"{folder.name}, seed {seed}: no legal plan", file=sys.stderr)
+            return math.inf, usage.ru_maxrss // 1024
         return json.loads(out.read_text())["cost"], usage.ru_maxrss // 1024
 
 

@@ -229,6 +229,15 @@ def test_a_ferry_reaches_a_mandatory_check_and_without_one_the_check_is_named():
         annealed(day)
 
 
+def test_a_broken_mandatory_check_is_mended_at_once_among_many_tails():
+    day = hub_day(itineraries={}, maintenance=(Maintenance("T-IN", "NCE", at(1400), at(1800), True, 200),))
+    idle = {f"X{number}": Aircraft(f"X{number}", "other", "AMS", 30) for number in range(2000)}
+    day = replace(day, aircraft={**day.aircraft, **idle}, costs=replace(COSTS, ferry=500))
+    chain = chain_of(day, usual_practice(day), Search())
+    chain.anneal(30, 0.0, np.array([MOVES.index("position")]))
+    assert check(day, chain.plan()).legal
+
+
 def test_a_rebooking_pays_the_downgrade_of_its_route():
     day = hub_day(
         Itinerary("A", ("OUT",), 4, Cabin.BUSINESS), flight_times=(FlightTime("CDG", "NCE", 80, "long"),)

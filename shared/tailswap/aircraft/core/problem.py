@@ -54,6 +54,8 @@ class Problem:
         """The scenario that plans are for, if this one is only a variant of it."""
         self.locks, self._turns = open_locks(scenario), Turns(scenario)
         self._limits = {} if relaxed else limiting_checks(scenario)
+        self.must = BARRED
+        """What breaking a never-cancel lock or a mandatory check costs."""
         self.checks: list[Maintenance] = []
         """What the network's rows of checks stand for."""
         ahead = [flight for flight in scenario.flights.values() if flight.id not in scenario.flown]
@@ -266,7 +268,7 @@ class Problem:
             costs = self.scenario.costs
             others = costs.imbalance, costs.missed_maintenance, costs.spare_callout, costs.ferry or 1
             dearest = legs["cancel"], price, profiles[profiles < BARRED]
-            must = 100 * max(*(part.max(initial=0) for part in dearest), *others)
+            must = self.must = 100 * max(*(part.max(initial=0) for part in dearest), *others)
             legs["cancel"][locked], checks["cost"][due] = must, must
 
     def _wanted(self) -> Array:

@@ -141,6 +141,8 @@ STATE = _record(
     ("displaced", "i4"),
     ("claims", "i4"),
     ("seekers", "i4"),
+    ("urgent_tail", "i4"),  # one that breaks a lock or a mandatory check, or NONE
+    ("urgent_leg", "i4"),  # a cancelled one that must fly, or NONE
     ("focus", "i4"),  # the leg that the move is about, or NONE
     ("patience", "i4"),  # a leg that the move would put off for longer is dropped
     ("evictions", "i4"),  # how many more slots the move may take from other legs

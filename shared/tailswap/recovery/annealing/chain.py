@@ -45,6 +45,13 @@ class Chain:
         episode.set_up(self.day)
 
     def anneal(self, moves: int, temperature: float, kinds: np.ndarray) -> None:
+        """While the plan breaks a lock or a mandatory check, many moves go to one such fault."""
+        legs, must = self.day.legs, self.fleet.problem.must
+        cancelled = np.flatnonzero((legs["on"] == NONE) & (legs["cancel"] >= must)).tolist()
+        faults = [(int(legs["favoured"][leg]), leg) for leg in cancelled]
+        faults += [(tail, NONE) for tail in np.flatnonzero(self.day.tails["cost"] >= must).tolist()]
+        urgent = faults[self.rng.integers(len(faults))] if faults else (NONE, NONE)
+        self.state["urgent_tail"], self.state["urgent_leg"] = urgent
         episode.anneal(self.day, moves, temperature, kinds, self.tally)
 
     def sweep(self, rounds: int = 2) -> None:

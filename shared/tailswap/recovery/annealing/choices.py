@@ -3,7 +3,7 @@
 from tailswap.aircraft.core.hidden import hidden_inline_kernel, hidden_kernel
 from tailswap.aircraft.core.network import NONE
 from tailswap.recovery.annealing.arrays import Day
-from tailswap.recovery.annealing.dice import below, chance
+from tailswap.recovery.annealing.dice import below, chance, mostly_small
 from tailswap.recovery.annealing.journal import end_of
 from tailswap.recovery.annealing.trips import first_from, unpack
 
@@ -11,6 +11,8 @@ NEAR_MINUTES, FAR_MINUTES = 150, 600
 """How far from the time that it is about a move looks for another leg, and for a time."""
 TRIES = 12
 """For drawing something with a given property."""
+URGENT = 0.3
+"""While a plan is illegal, the share of the moves that are about its fault."""
 BUSY, IDLE = 0.8, 0.15
 """How often a tail is drawn by its legs, and how often one at a station is looked for among all tails."""
 
@@ -54,6 +56,9 @@ def stay_of(day: Day, tail: int, step: int) -> tuple[int, int]:
 
 @hidden_kernel
 def any_step(day: Day) -> tuple[int, int]:
+    tail = day.state[0].urgent_tail
+    if tail != NONE and chance(day) < URGENT:
+        return int(tail), mostly_small(day, day.tails[tail].length + 1)
     for _ in range(TRIES):
         tail = below(day, len(day.tails))
         if chance(day) < BUSY and day.state[0].listed:

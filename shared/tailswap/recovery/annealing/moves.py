@@ -7,6 +7,7 @@ from tailswap.recovery.annealing.choices import (
     FAR_MINUTES,
     NEAR_MINUTES,
     TRIES,
+    URGENT,
     any_seeker,
     any_step,
     cancelled_near,
@@ -163,6 +164,9 @@ def reinstate(day: Day) -> bool:
         dearer = leg == NONE or flight.cancel > 10 * day.legs[leg].cancel + day.state[0].notable
         if dearer and flight.on == NONE and flight.earliest <= flight.latest:
             leg = drawn
+    urgent = day.state[0].urgent_leg
+    if urgent != NONE and day.legs[urgent].on == NONE and chance(day) < URGENT:
+        leg = urgent
     if leg == NONE:
         return False
     flight = day.legs[leg]
@@ -178,7 +182,7 @@ def reinstate(day: Day) -> bool:
 @hidden_kernel
 def position(day: Day) -> bool:
     """Send a tail to the station of its check, or at the end to one where its fleet is wanted."""
-    tail = below(day, len(day.tails))
+    tail = below(day, len(day.tails)) if day.state[0].urgent_tail == NONE else day.state[0].urgent_tail
     plane = day.tails[tail]
     if plane.first_check < plane.end_check and chance(day) < TO_CHECK:
         check = day.checks[plane.first_check + below(day, plane.end_check - plane.first_check)]
