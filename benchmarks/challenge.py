@@ -18,7 +18,7 @@ HEADER = ("instance", "best published", "our mean", "our best", "our limit", "pe
 
 
 def solved(folder: Path, seconds: float, seed: int) -> tuple[float, int]:
-    """Return the cost of one run of `tailswap solve` on one core, and its peak megabytes. No plan costs inf."""
+    """Return the cost of one `tailswap solve` on one core, or inf if it fails, and its peak megabytes."""
     with tempfile.TemporaryDirectory() as scratch:
         out, program = Path(scratch, "plan.json"), [sys.executable, "-m", "tailswap"]
         options = ["--time-limit", str(seconds), "--seed", str(seed), "--workers", "1"]
