@@ -203,7 +203,7 @@ def test_an_extra_flight_needs_a_crew(available_from, flown):
     day = stranded(
         crew=crew, crew_rules=CrewRules(complement={"pilot": 1}), rosters=frozenset({("D", "DIRECT")})
     )
-    plan = tailswap.solve(day, time_limit=6, workers=1)
+    plan = tailswap.solve(day, time_limit=3, workers=1)
     verdict = check(day, plan)
     assert verdict.legal and verdict.cost == plan.cost
     assert [seat.crew for seat in plan.crew if is_extra(seat.flight)] == ["P"] * flown
