@@ -2,13 +2,14 @@
 
 import logging
 import ssl
+import time
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from typing import Any
 
 from aiokafka.helpers import create_ssl_context
 from aiokafka.partitioner import murmur2
-from confluent_kafka import KafkaError
+from confluent_kafka import Consumer, KafkaError, KafkaException, TopicPartition
 
 from tailswap.messages.topics import Wiring
 from tailswap.model import InputError
@@ -31,6 +32,7 @@ CONSUMER_TUNING = {
     "enable.partition.eof": True,
     "fetch.queue.backoff.ms": 20,
 }
+LEADER_POLL_SECONDS = 0.1
 SEE_TOPICS = "`tailswap topics` prints what an administrator must set up."
 
 _log = logging.getLogger("librdkafka")
@@ -78,6 +80,21 @@ class Connection:
             f"cannot reach Kafka at {self._settings.servers}: {self._last_error}. "
             "Start it with `tailswap up`, or check --kafka and the TAILSWAP_KAFKA_* variables."
         )
+
+
+def offsets_of(consumer: Consumer, places: list[TopicPartition], seconds: float) -> list[TopicPartition]:
+    """Look up offsets. A partition that is new, or is being moved, has no leader for a moment."""
+    deadline = time.monotonic() + seconds
+    while True:
+        try:
+            answers = consumer.offsets_for_times(places, seconds)
+            if error := next((at.error for at in answers if at.error), None):
+                raise KafkaException(error)
+            return answers
+        except KafkaException as failure:
+            if "AUTHORIZATION" in failure.args[0].name() or time.monotonic() > deadline:
+                raise
+            time.sleep(LEADER_POLL_SECONDS)
 
 
 def aiokafka_options(settings: KafkaSettings) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from typing import Self
 import structlog
 from confluent_kafka import (
     OFFSET_BEGINNING,
+    OFFSET_END,
     Consumer,
     KafkaError,
     KafkaException,
@@ -18,7 +19,14 @@ from confluent_kafka import Message as Record
 from tailswap.messages import Message, UnusableMessageError, decode, encode
 from tailswap.messages.topics import OPS_EVENTS
 from tailswap.model import InputError
-from tailswap.streaming.cluster import CONSUMER_TUNING, PRODUCER_TUNING, SEE_TOPICS, Connection, partition_of
+from tailswap.streaming.cluster import (
+    CONSUMER_TUNING,
+    PRODUCER_TUNING,
+    SEE_TOPICS,
+    Connection,
+    offsets_of,
+    partition_of,
+)
 from tailswap.streaming.provisioning import ensure_topics
 from tailswap.streaming.settings import KafkaSettings
 
@@ -119,22 +127,13 @@ class Follower:
         ]
         if not from_start:
             try:
-                places = [self._end_of(place, settings.timeout_seconds) for place in places]
+                ends = [TopicPartition(at.topic, at.partition, OFFSET_END) for at in places]
+                places = offsets_of(self._consumer, ends, settings.timeout_seconds)
             except KafkaException:
                 self.close()
                 raise connection.unreachable() from None
         self._unread: set[tuple[str | None, int | None]] = {(at.topic, at.partition) for at in places}
         self._consumer.assign(places)
-
-    def _end_of(self, place: TopicPartition, seconds: float) -> TopicPartition:
-        asked, deadline = TopicPartition(place.topic, place.partition, -1), time.monotonic() + seconds
-        while True:
-            try:
-                return self._consumer.offsets_for_times([asked], seconds)[0]
-            except KafkaException:  # A topic that was just made has no leader for a moment.
-                if time.monotonic() > deadline:
-                    raise
-                time.sleep(0.1)
 
     def __enter__(self) -> Self:
         return self

@@ -16,7 +16,7 @@ from confluent_kafka import (
 from confluent_kafka.admin import AclOperation, AdminClient
 
 from tailswap.messages.topics import Wiring
-from tailswap.streaming.cluster import CONSUMER_TUNING, Connection
+from tailswap.streaming.cluster import CONSUMER_TUNING, Connection, offsets_of
 from tailswap.streaming.provisioning import check_settings, common_size
 from tailswap.streaming.runner.setbacks import DoubtError
 from tailswap.streaming.settings import KafkaSettings
@@ -80,9 +80,7 @@ class OwnTopics:
         """The first offset that each holds, and the one after its last, committed or not."""
         with self._reader({"isolation.level": "read_uncommitted"}) as reader:
             starts, ends = (
-                self._by_place(
-                    reader.offsets_for_times(self._named(places, end), self._kafka.patience_seconds)
-                )
+                self._by_place(offsets_of(reader, self._named(places, end), self._kafka.patience_seconds))
                 for end in (OFFSET_BEGINNING, OFFSET_END)
             )
         return {place: (starts[place].offset, ends[place].offset) for place in places}
@@ -96,8 +94,6 @@ class OwnTopics:
         return [TopicPartition(self._kafka.prefix + topic, number, offset) for topic, number in places]
 
     def _by_place(self, answers: Collection[TopicPartition]) -> dict[Place, TopicPartition]:
-        if error := next((at.error for at in answers if at.error), None):
-            raise KafkaException(error)
         return {(at.topic.removeprefix(self._kafka.prefix), at.partition): at for at in answers}
 
     def read_changelog(self, ends: dict[int, int]) -> dict[int, dict[bytes, bytes]]:
