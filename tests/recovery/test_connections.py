@@ -144,3 +144,22 @@ def test_alternatives_count_their_own_passengers():
         (2, 0),
         (1, 34),
     ]
+
+
+def test_the_calls_of_a_joint_plan_are_against_the_rosters_and_not_an_earlier_round():
+    day = hub_day(late=22)
+    members = [
+        CrewMember(name, "pilot", name, f.origin, f.destination, at(600)) for name, f in day.flights.items()
+    ]
+    standby = replace(next(each for each in members if each.id == "OUT"), id="S", standby=True)
+    day = replace(
+        day,
+        crew={each.id: each for each in (*members, standby)},
+        crew_rules=CrewRules(complement={"pilot": 1}),
+        rosters=frozenset((name, name) for name in day.flights),
+        disruptions=(*day.disruptions, Disruption(DisruptionKind.CREW_OUT, "OUT", day.now)),
+    )
+    warm_up(day)
+    plan = jointly(day, replace(BRIEF, idle_rounds=1))
+    assert plan.legs["OUT"].departure == at(952)
+    assert plan.crew_notes[0] == "1 person to call." and plan.crew_notes[-1].startswith("Call S: operate OUT")

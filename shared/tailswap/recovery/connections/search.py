@@ -21,7 +21,8 @@ from tailswap.aircraft.usual import ferries_in
 from tailswap.aircraft.variants.clearing import cleared
 from tailswap.aircraft.variants.holding import settled
 from tailswap.crew.notes import with_notes
-from tailswap.model import LockConflictError, Minute, Plan, Scenario
+from tailswap.crew.timing import problem_of
+from tailswap.model import Lock, LockConflictError, LockKind, Minute, Plan, Scenario
 from tailswap.passengers.prices import FlightPrices, Pricing
 from tailswap.passengers.rebooking import Rebooking, rebook
 from tailswap.recovery.connections.draft import Draft, assignment_of
@@ -114,6 +115,11 @@ def recover_with_passengers(
     return joint.finished(joint.improved(best) if steerable else best)
 
 
+def _cancelling(scenario: Scenario, plan: Plan) -> Scenario:
+    locks = tuple(Lock(LockKind.MUST_CANCEL, name) for name in sorted(plan.cancelled))
+    return replace(scenario, locks=scenario.locks + locks)
+
+
 class _Joint:
     def __init__(self, scenario: Scenario, search: Search, fly: Fly, parameters: Parameters) -> None:
         self.scenario, self.search, self.fly, self.parameters = scenario, search, fly, parameters
@@ -140,12 +146,17 @@ class _Joint:
         return self._better(solved, draft)
 
     def crewed_afterwards(self, best: _Solved, proposal: Plan | None) -> _Solved:
-        """Plan aircraft and passengers alone, which is far quicker, and then crew that at its prices."""
-        parameters = self.parameters
+        """Plan aircraft and passengers alone, which is far quicker, and then crew that at its prices.
+
+        Both keep the cancellations of `best`, which crews are known to manage with. Holds are then only
+        priced, or a flight whose crew cannot wait would be cancelled.
+        """
+        parameters, given = self.parameters, best.plan
         if not (seconds := min(self.round_seconds, parameters.uncrewed_share * self._spare())):
             return best
+        uncrewed = self.scenario.without_crews()
         part = self._part(seconds, self.search.start, parameters.gap)
-        alone = _Joint(self.scenario.without_crews(), part, self.fly, parameters)
+        alone = _Joint(uncrewed if proposal else _cancelling(uncrewed, given), part, self.fly, parameters)
         try:
             if proposal:
                 found = alone._solved(proposal, self._clock)
@@ -161,8 +172,10 @@ class _Joint:
                 {draft.problem.flights[leg].id: t for leg, t in draft.floors.items() if t}, prices
             )
             priced, steering = at_prices(self.bare, self.search.steering, prices, holds)
-            part = self._part(min(self.round_seconds, 0.9 * self._spare()), found.plan, parameters.gap)
-            answer = self.fly(priced, replace(part, steering=steering))
+            start = replace(found.plan, crew=tuple(s for s in given.crew if s.flight in found.plan.legs))
+            part = self._part(min(self.round_seconds, 0.9 * self._spare()), start, parameters.gap)
+            unheld = replace(priced, locks=self.bare.locks)
+            answer = self._flown(unheld, replace(part, steering=steering), None if proposal else given)
         except LockConflictError:
             return best
         crewed = self.held(self._solved(answer, self._clock))
@@ -188,9 +201,8 @@ class _Joint:
             bold = not self.scenario.crew or idle >= parameters.plain_rounds
             try:
                 answer = self._answer(best, prices, seconds, afresh=next(rounds) % 2 == 0, bold=bold)
-            except (
-                LockConflictError
-            ):  # The holds, or the short time, have kept it from a flight that must fly.
+            except LockConflictError:
+                # The holds, or the short time, have kept it from a flight that must fly.
                 idle += 1
                 continue
             latest = self.held(self._solved(answer, self._clock))
@@ -214,7 +226,8 @@ class _Joint:
             **passenger_reasons(self.scenario, solved.plan, self._draft(solved)),
         }
         return replace(
-            solved.plan,
+            # A round's own notes compare with the round before, which nobody has been told of.
+            with_notes(self.bare, solved.plan, self.search.start) if self.scenario.crew else solved.plan,
             reasons=reasons,
             cost=verdict.cost,
             bound=None if verdict.cost > self.scenario.least_cost else verdict.cost,
@@ -244,7 +257,8 @@ class _Joint:
     ) -> Plan:
         """Solve aircraft and crews at these prices, with some holds kept and others tried.
 
-        Crews tie the solver to the plan that it starts from. `afresh`, that is the aircraft's own answer.
+        Crews tie the solver to the plan that it starts from. `afresh`, that is the aircraft's own answer,
+        and holds are only priced. Otherwise the cancellations stay too.
         """
         draft, kept = self._draft(best), self.rng.choice(self.parameters.kept)
         holds = {
@@ -265,13 +279,22 @@ class _Joint:
         priced, steering = at_prices(self.bare, self.search.steering, prices, holds)
         start, seed, gap = best.plan, self.rng.randrange(2**30), self.parameters.gap
         if priced.crew and afresh:
-            alone, brief = (
-                priced.without_crews(),
-                seconds / self.parameters.crew_factor,
-            )
+            alone, brief = priced.without_crews(), seconds / self.parameters.crew_factor
             start = self.fly(alone, replace(self._part(brief, start, gap), steering=steering, seed=seed))
-            seconds -= brief
-        return self.fly(priced, replace(self._part(seconds, start, gap), steering=steering, seed=seed))
+            priced, seconds = replace(priced, locks=self.bare.locks), seconds - brief
+        kept_from = best.plan if priced.crew and not afresh else None
+        return self._flown(
+            priced, replace(self._part(seconds, start, gap), steering=steering, seed=seed), kept_from
+        )
+
+    def _flown(self, priced: Scenario, search: Search, kept_from: Plan | None) -> Plan:
+        """Solve aircraft and crews, with the cancellations of a plan if one is given, and their reasons."""
+        if kept_from is None:
+            return self.fly(priced, search)
+        plan, given = self.fly(_cancelling(priced, kept_from), search), kept_from.reasons
+        return replace(
+            plan, reasons={**plan.reasons, **{n: given[n] for n in kept_from.cancelled & given.keys()}}
+        )
 
     def _allowed(self, holds: dict[str, Minute], prices: dict[str, FlightPrices]) -> dict[str, Minute]:
         """A hold must lie within its flight's window, and gives way to any lock."""
@@ -287,11 +310,7 @@ class _Joint:
     def _crossed(self, one: _Solved, other: _Solved) -> _Solved:
         """Return the better of two plans, with any parts of the other that make it better still."""
         better, worse = sorted((one, other), key=lambda solved: solved.score)
-        if (
-            self.scenario.crew
-            or not self._spare()
-            or any(self._problem_of(s.plan) is not self._problem for s in (one, other))
-        ):
+        if self.scenario.crew or not self._spare() or any(self._variant(s.plan) for s in (one, other)):
             return better
         draft = self._draft(better)
         graft_from(draft, assignment_of(draft.problem, worse.plan), self._spare)
@@ -307,8 +326,6 @@ class _Joint:
         changed = draft.plan()
         if cleared(self.bare, changed) is not changed:
             return solved
-        if self.scenario.crew:
-            changed = with_notes(self.bare, changed, self.search.start)
         return min(solved, self._solved(changed, self._clock), key=lambda each: each.score)
 
     def _solved(self, plan: Plan, clock: Clock) -> _Solved:
@@ -325,10 +342,13 @@ class _Joint:
             flying += costs["moved_maintenance"] + costs["excess_aircraft"]
         return _Solved(rebooking.onto(plan), rebooking, flying + crews.cost + rebooking.cost)
 
+    def _variant(self, plan: Plan) -> bool:
+        """Tell whether a plan needs a network of its own: it has ferries, or has settled what may vary."""
+        return bool(ferries_in(self.bare, plan)) or settled(self.bare, plan) is not self.bare
+
     def _problem_of(self, plan: Plan) -> Problem:
-        held, ferries = settled(self.bare, plan), ferries_in(self.bare, plan)
-        if ferries or held is not self.bare:
-            return Problem(held, self.search.steering, ferries)
+        if self._variant(plan):
+            return problem_of(self.bare, plan, self.search.steering)
         if self._problem is None:
             self._problem = Problem(self.bare, self.search.steering)
         return self._problem
