@@ -41,7 +41,7 @@ def play(scenario: Scenario, *, speed: int, finish: bool, port: int | None) -> N
         f"and {len(scenario.crew)} crew teams is about to have a bad day."
     )
     with suppress(KeyboardInterrupt), session.serving():
-        with console.status("Preparing the solver. The first time, it takes about three minutes to compile."):
+        with console.status("Preparing the solver. The first time, it takes a few minutes to compile."):
             session.runner.warm_up()
         session.start()
         session.runner.tap(narration.hear)

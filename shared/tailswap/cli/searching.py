@@ -22,7 +22,7 @@ Workers = Annotated[
         min=1, envvar="TAILSWAP_SOLVER_THREADS", help="Threads to use; by default, one for each usable core."
     ),
 ]
-STARTING = "Starting; the first run after installing compiles the solver, which takes about three minutes"
+STARTING = "Starting; the first run after installing compiles the solver, which takes a few minutes"
 
 
 def attended(work: Callable[[], Result], stop: threading.Event, status: Callable[[], str]) -> Result:

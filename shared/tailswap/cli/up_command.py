@@ -57,7 +57,7 @@ def command(
         fragment = _add_board(stack) if board else ""
         if prometheus and not stack.add_prometheus():
             typer.echo("Prometheus is not installed, so nothing collects the metrics.")
-        typer.echo("Starting the services. The first time, the solver takes about three minutes to compile.")
+        typer.echo("Starting the services. The first time, the solver takes a few minutes to compile.")
         running.callback(stack.stop)
         stack.start()
         _show_addresses(stack, fragment, data)

@@ -25,9 +25,7 @@ class Window(NamedTuple):
 
 def problem_of(scenario: Scenario, plan: Plan, steering: Steering | None = None) -> Problem:
     """Return the network of a scenario with the ferries of a plan, which may wait for crews or be dropped."""
-    problem = Problem(settled(scenario, plan), steering, ferries_in(scenario, plan))
-    problem.judged_by = scenario
-    return problem
+    return Problem(settled(scenario, plan), steering, ferries_in(scenario, plan), judged_by=scenario)
 
 
 class Timing:

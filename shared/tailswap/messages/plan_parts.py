@@ -12,9 +12,9 @@ from tailswap.messages.fields import clipped
 from tailswap.messages.plans import Assignment, PlanPart, PlanSummary
 from tailswap.messages.topics import OPS_DECISIONS, PLANS_PUBLISHED
 from tailswap.model import CrewLeg, Flight, Leg, Plan, Scenario
+from tailswap.model.plan import FERRY_PREFIX
 
 MAX_CREW_NOTES = 200
-FERRY_PREFIX = "ferry-"
 """Of the ferries that the solver makes."""
 _Part = TypeVar("_Part", bound=PlanPart)
 Aboard = dict[str, tuple[CrewLeg, ...]]

@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from operator import attrgetter
 
-from tailswap.model.clock import Minute
+from tailswap.model.clock import Minute, to_datetime
 from tailswap.model.passengers import Journey
 
+FERRY_PREFIX = "ferry-"
 EXTRA_PREFIX = "extra:"
 """An added leg with such an id is an extra flight, and may carry passengers. Any other is a ferry."""
 
@@ -69,6 +70,12 @@ class Plan:
         if self.bound is None:
             return None
         return max(0.0, self.cost - self.bound) / (max(self.cost, -self.bound) or 1)
+
+
+def added_id(origin: str, destination: str, departure: Minute, ferried: str | None) -> str:
+    """Name the ferry of the tail that is `ferried`, or with None an extra flight."""
+    stem = EXTRA_PREFIX if ferried is None else f"{FERRY_PREFIX}{ferried}-"
+    return f"{stem}{origin}-{destination}-{to_datetime(departure):%d%H%M}"
 
 
 def is_extra(flight: str) -> bool:

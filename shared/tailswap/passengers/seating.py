@@ -3,17 +3,19 @@
 from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 
-from tailswap.model import Journey
+from tailswap.model import Cabin, Journey, Scenario
 from tailswap.passengers.groups import Allocation, Demand, Group
 from tailswap.rules.passengers.bookings import Trip
 
+JourneyCounts = Counter[tuple[str, tuple[str, ...], tuple[Cabin, ...]]]
+"""Passengers by itinerary, steps and cabins."""
 Quotas = dict[tuple[str, int], deque[list[int]]]
 """For a flight and the rank due: pairs [rank given, seats], in the order in which they are handed out."""
 
 
 def journeys_of(demand: Demand, allocation: Allocation) -> tuple[Journey, ...]:
     """People who keep their flights are the last to be moved to another cabin."""
-    counts: Counter[tuple[str, tuple[str, ...], tuple]] = Counter()
+    counts: JourneyCounts = Counter()
     quotas = _quotas(demand, allocation) if demand.whole else {}
     for group, option, count in sorted(
         allocation, key=lambda row: bool(row[1].trip and row[1].trip.rebooked)
@@ -24,8 +26,13 @@ def journeys_of(demand: Demand, allocation: Allocation) -> tuple[Journey, ...]:
             continue
         for ranks, some in _seated(demand, quotas, group, trip, count):
             counts[name, trip.steps, tuple(demand.bookings.cabins.ladder[rank] for rank in ranks)] += some
-    order = {name: place for place, name in enumerate(demand.scenario.itineraries)}
-    listed = sorted(counts, key=lambda key: (order[key[0]], -counts[key], key))
+    return in_order(demand.scenario, counts)
+
+
+def in_order(scenario: Scenario, counts: JourneyCounts) -> tuple[Journey, ...]:
+    """List journeys by itinerary, the largest first."""
+    order = {name: place for place, name in enumerate(scenario.itineraries)}
+    listed = sorted(+counts, key=lambda key: (order[key[0]], -counts[key], key))
     return tuple([Journey(key[0], counts[key], *key[1:]) for key in listed])
 
 

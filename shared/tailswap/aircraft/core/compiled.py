@@ -14,6 +14,7 @@ from tailswap.aircraft.core.kernel_cache import KernelCache, cache_folder
 Function = TypeVar("Function", bound=Callable[..., Any])
 SHARED_SOURCES = (
     "assignment_costs.py",
+    "dice.py",
     "network.py",
     "pricing.py",
     "retiming.py",

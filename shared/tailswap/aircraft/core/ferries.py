@@ -6,7 +6,7 @@ from itertools import product
 from typing import NamedTuple
 
 from tailswap.model import NEVER, DisruptionKind, Flight, Minute, Plan, Scenario
-from tailswap.model.clock import to_datetime
+from tailswap.model.plan import added_id
 from tailswap.rules.ferries import FerryTimes
 from tailswap.rules.flights import departure_window
 from tailswap.rules.judge import whole_routes
@@ -92,7 +92,7 @@ def tile_ferries(scenario: Scenario, plan: Plan) -> list[Flight]:
 def _ferry(
     scenario: Scenario, times: FerryTimes, tail: str, origin: str, destination: str, time: Minute
 ) -> Iterator[Flight]:
-    name = f"ferry-{tail}-{origin}-{destination}-{to_datetime(time):%d%H%M}"
+    name = added_id(origin, destination, time, tail)
     if (
         (block := times.between(origin, destination))
         and name not in scenario.flown

@@ -30,6 +30,9 @@ from tailswap.rules.flights import cancel_cost, departure_window
 from tailswap.rules.locks import locked_tail, locked_window, open_locks
 from tailswap.rules.routes import block_minutes, is_lost, through_from
 
+MUST_FACTOR = 100
+"""Breaking a never-cancel lock or a mandatory check costs so many times the dearest other thing."""
+
 
 class Problem:
     """A scenario's network, with the names behind its numbers.
@@ -48,9 +51,10 @@ class Problem:
         ferries: Sequence[Flight] = (),
         *,
         relaxed: bool = False,
+        judged_by: Scenario | None = None,
     ) -> None:
         self.scenario, self.steering = scenario, steering or Steering()
-        self.judged_by = scenario
+        self.judged_by = judged_by or scenario
         """The scenario that plans are for, if this one is only a variant of it."""
         self.locks, self._turns = open_locks(scenario), Turns(scenario)
         self._limits = {} if relaxed else limiting_checks(scenario)
@@ -268,7 +272,7 @@ class Problem:
             costs = self.scenario.costs
             others = costs.imbalance, costs.missed_maintenance, costs.spare_callout, costs.ferry or 1
             dearest = legs["cancel"], price, profiles[profiles < BARRED]
-            must = self.must = 100 * max(*(part.max(initial=0) for part in dearest), *others)
+            must = self.must = MUST_FACTOR * max(*(part.max(initial=0) for part in dearest), *others)
             legs["cancel"][locked], checks["cost"][due] = must, must
 
     def _wanted(self) -> Array:

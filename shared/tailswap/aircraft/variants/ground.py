@@ -15,7 +15,7 @@ from tailswap.aircraft.method import Method, Search, Steering
 from tailswap.aircraft.variants.clearing import cleared
 from tailswap.aircraft.variants.trials import Trials
 from tailswap.model import NEVER, Disruption, DisruptionKind, Leg, Minute, Plan, Scenario
-from tailswap.model.clock import to_datetime
+from tailswap.model.plan import added_id
 from tailswap.rules.checks import Stay
 from tailswap.rules.ferries import FerryTimes
 from tailswap.rules.flights import cancel_cost, departure_window
@@ -156,7 +156,7 @@ def _ferried_out(scenario: Scenario, plan: Plan, crowded: Sequence[Crowd], every
             time = max(scenario.now, stay.start + plane.turn_minutes, plane.available_from or 0)
             block, to = next((each for each in refuges if each[1] not in plane.barred), (0, ""))
             time = max(time, crowd.limit.start - scenario.max_delay_minutes)
-            name = f"ferry-{stay.tail}-{here}-{to}-{to_datetime(time):%d%H%M}"
+            name = added_id(here, to, time, stay.tail)
             if block and time <= crowd.last_minute and name not in legs:
                 legs[name] = Leg(name, stay.tail, here, to, time, time + block)
                 sent[here].add(stay)

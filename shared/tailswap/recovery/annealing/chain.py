@@ -14,6 +14,8 @@ from tailswap.recovery.annealing.travellers import Travellers, empty_legs
 
 HARD = 100
 """Overbooking is ruled out by a stiffness of so many times the dearest passenger."""
+HARDENING_ROUNDS, MOST_HARDENING_SWEEPS = 12, 1000
+"""How often a party may split in a sweep at that stiffness. Staying behind is cheaper, so a few sweeps do."""
 PLAN_FIELDS = "legs", "tails", "missing", "seats", "parties", "groups", "rides"
 
 
@@ -69,9 +71,11 @@ class Chain:
         """End all overbooking."""
         self.day.seats["dual"] = 0
         self.set_stiffness(self.state["hard"])
-        self.sweep(12)
-        while self.overbooked:
-            self.sweep(12)
+        for _ in range(MOST_HARDENING_SWEEPS):
+            self.sweep(HARDENING_ROUNDS)
+            if not self.overbooked:
+                return
+        raise RuntimeError("the annealing could not end its overbooking, which is a bug")
 
     @property
     def overbooked(self) -> int:

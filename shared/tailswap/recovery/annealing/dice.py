@@ -1,20 +1,13 @@
 """The random numbers of the moves."""
 
-import numpy as np
-
+from tailswap.aircraft.core.dice import roll
 from tailswap.aircraft.core.hidden import hidden_inline_kernel
 from tailswap.recovery.annealing.arrays import Day
-
-_MULTIPLIER, _INCREMENT = np.uint64(6364136223846793005), np.uint64(1442695040888963407)
-"""Knuth's linear congruential generator. Only its upper bits are used."""
 
 
 @hidden_inline_kernel
 def chance(day: Day) -> float:
-    """Return a number from 0 up to, but not including, 1."""
-    state = day.state[0]
-    state.dice = state.dice * _MULTIPLIER + _INCREMENT
-    return np.int64(state.dice >> np.uint64(24)) * 2.0**-40
+    return roll(day.state[0])
 
 
 @hidden_inline_kernel

@@ -11,8 +11,8 @@ from tailswap.aircraft.core.network import BARRED, NONE, Array
 from tailswap.aircraft.core.problem import Problem
 from tailswap.aircraft.core.timetable import Airports
 from tailswap.model import NEVER, Aircraft, Leg, Plan, routes_of
-from tailswap.model.clock import MINUTES_PER_DAY, to_datetime
-from tailswap.model.plan import EXTRA_PREFIX, is_extra
+from tailswap.model.clock import MINUTES_PER_DAY
+from tailswap.model.plan import added_id, is_extra
 from tailswap.recovery.annealing.arrays import CHECK, EDIT, ITEM, LEAVING, LEG, MOST_TAILS, SLOT, TAIL, Day
 from tailswap.rules.end_positions import stand_in_prices
 from tailswap.rules.ferries import FerryTimes
@@ -137,9 +137,8 @@ class Fleet:
                 name = self.problem.flights[number].id
             else:
                 ferry = not carries or (ferries_first and empty[number])
-                stem = f"ferry-{tail}-" if ferry else EXTRA_PREFIX
                 name = known.pop((*ends, time, not ferry), "") or _unused(
-                    f"{stem}{ends[0]}-{ends[1]}-{to_datetime(time):%d%H%M}", taken
+                    added_id(*ends, time, tail if ferry else None), taken
                 )
             legs[number] = Leg(name, tail, *ends, time, time + block)
         return legs

@@ -21,6 +21,8 @@ from tailswap.recovery.connections.reasons import passenger_reasons
 from tailswap.rules import Verdict, check
 from tailswap.rules.ground import ground_limits
 
+FIRST_GAP = 0.002
+"""At estimated prices, the first plan need be no nearer to their optimum."""
 FINISHING_SECONDS_PER_ROW = 1.5e-4
 """Kept back for each flight and itinerary, for judging the plan and giving its reasons."""
 LEAST_REBOOKING_SECONDS, REBOOKING_SECONDS_PER_PAIR, REBOOKING_SHARE = 0.2, 2e-6, 0.1
@@ -34,7 +36,7 @@ def recover_by_annealing(scenario: Scenario, search: Search, parameters: Paramet
     priced = with_musts_priced(at_first_prices(scenario) if scenario.itineraries else scenario)
     part = search.part(parameters.first_share if scenario.itineraries else parameters.exact_first_share)
     if priced is not scenario:
-        part = replace(part, progress=lambda progress: None, prove=False, gap=max(search.gap, 0.002))
+        part = replace(part, progress=lambda progress: None, prove=False, gap=max(search.gap, FIRST_GAP))
     first = recover_aircraft(priced, part)
     bound = first.bound if priced is scenario else None
     if bound is not None and bound >= first.cost - 0.005:

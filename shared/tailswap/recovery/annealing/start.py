@@ -4,9 +4,12 @@ from collections import Counter
 from dataclasses import replace
 from statistics import median
 
+from tailswap.aircraft.core.problem import MUST_FACTOR
 from tailswap.model import LockKind, Scenario
+from tailswap.model.passengers import Load
 from tailswap.rules.flights import cancel_cost, delay_rate
 from tailswap.rules.passengers.bookings import bookings_of
+from tailswap.rules.passengers.loads import with_loads
 
 UNCARRIED_SHARE = 0.3
 """The first plan reckons that so many of a cancelled flight's passengers would not be carried."""
@@ -14,7 +17,6 @@ TREND_MINUTES = 360
 """It prices a passenger's minute at the mean over so long a delay, steps included."""
 SWAP_SHARE = 0.005
 """Of a typical cancellation, the least price of a swap, which may cost cabins or end positions."""
-MUST_FACTOR = 100
 
 
 def at_first_prices(scenario: Scenario) -> Scenario:
@@ -28,23 +30,12 @@ def at_first_prices(scenario: Scenario) -> Scenario:
             losses[name] += round(party.count * terms.not_carried * UNCARRIED_SHARE / len(names))
             minutes[name] += round(10 * minute)
             aboard[name] += party.count
-    flights = {
-        name: replace(
-            flight,
-            passengers=aboard[name],
-            cancel_cost=cancel_cost(scenario, flight) + losses[name],
-            delay_cost=delay_rate(scenario, flight) + minutes[name] / 10,
-        )
-        for name, flight in scenario.flights.items()
-    }
-    typical = median(flight.cancel_cost or 0 for flight in flights.values())
-    costs = replace(
-        scenario.costs,
-        swap=max(scenario.costs.swap, round(SWAP_SHARE * typical)),
-        spilled_passenger=round(losses.total() / max(1, aboard.total())),
-    )
+    loads = {name: Load(aboard[name], minutes[name] / 10, losses[name]) for name in scenario.flights}
+    priced = with_loads(scenario, loads)
+    typical = median(cancel_cost(priced, flight) for flight in priced.flights.values())
+    costs = replace(priced.costs, swap=max(priced.costs.swap, round(SWAP_SHARE * typical)))
     aircraft = {tail: replace(plane, hourly_cost=0) for tail, plane in scenario.aircraft.items()}
-    return replace(scenario.without_passengers(), flights=flights, aircraft=aircraft, costs=costs)
+    return replace(priced, aircraft=aircraft, costs=costs)
 
 
 def with_musts_priced(scenario: Scenario) -> Scenario:

@@ -8,6 +8,7 @@ import numpy as np
 
 from tailswap.aircraft.core.network import NONE, Array
 from tailswap.model import NEVER, Cabin, GroundLink, Journey, Leg, Scenario
+from tailswap.passengers.seating import JourneyCounts, in_order
 from tailswap.recovery.annealing.arrays import (
     ACCESS,
     BOOKED,
@@ -117,8 +118,9 @@ class Travellers:
         }
 
     def journeys(self, day: Day, legs: Mapping[int, Leg]) -> tuple[Journey, ...]:
-        counts: Counter[tuple[str, tuple[str, ...], tuple[Cabin, ...]]]
-        counts = Counter({(each.itinerary, each.flights, ()): each.count for each in self.settled})
+        counts: JourneyCounts = Counter(
+            {(each.itinerary, each.flights, ()): each.count for each in self.settled}
+        )
         for party, waiting in zip(self.parties, day.parties["waiting"].tolist(), strict=True):
             counts[party.terms.itinerary.id, (), ()] += waiting
         used = np.flatnonzero(day.groups["count"])
@@ -129,9 +131,7 @@ class Travellers:
             party = self.parties[number]
             taken = [(legs[seat // self.ranks], seat % self.ranks) for seat in seats[:size]]
             counts[party.terms.itinerary.id, *self._steps_of(party, taken)] += count
-        order = {name: place for place, name in enumerate(self.scenario.itineraries)}
-        listed = sorted(+counts, key=lambda key: (order[key[0]], -counts[key], key))
-        return tuple([Journey(key[0], counts[key], *key[1:]) for key in listed])
+        return in_order(self.scenario, counts)
 
     def _steps_of(
         self, party: Party, taken: list[tuple[Leg, int]]

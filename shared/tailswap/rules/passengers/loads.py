@@ -1,6 +1,7 @@
 """Passengers as a flat price on each flight, for searches that know nothing of connections."""
 
 from collections import defaultdict
+from collections.abc import Mapping
 from dataclasses import replace
 
 from tailswap.model import Scenario
@@ -33,7 +34,12 @@ def loads_of(bookings: Bookings) -> dict[str, Load]:
 
 def at_flat_prices(scenario: Scenario) -> Scenario:
     """Return a scenario without itineraries, in whose flights' prices they or its `loads` are included."""
-    if not (loads := loads_of(bookings_of(scenario)) if scenario.itineraries else scenario.loads):
+    return with_loads(scenario, loads_of(bookings_of(scenario)) if scenario.itineraries else scenario.loads)
+
+
+def with_loads(scenario: Scenario, loads: Mapping[str, Load]) -> Scenario:
+    """Return a scenario without itineraries, with these loads in its flights' prices."""
+    if not loads:
         return scenario.without_passengers()
     flights = dict(scenario.flights)
     for name, load in loads.items():
@@ -44,6 +50,8 @@ def at_flat_prices(scenario: Scenario) -> Scenario:
                 cancel_cost=cancel_cost(scenario, flight) + load.loss,
                 delay_cost=delay_rate(scenario, flight) + load.minute,
             )
-    spill = sum(load.loss for load in loads.values()) / sum(load.passengers for load in loads.values())
+    spill = sum(load.loss for load in loads.values()) / max(
+        1, sum(load.passengers for load in loads.values())
+    )
     costs = replace(scenario.costs, spilled_passenger=round(spill))
     return replace(scenario.without_passengers(), flights=flights, costs=costs, loads={})
