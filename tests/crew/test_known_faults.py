@@ -74,7 +74,7 @@ def test_holding_a_flight_does_not_move_a_report_that_is_past():
     assert solved("report-moves-solver/day", crew_rounds=1)[1].cancelled
 
 
-@pytest.mark.parametrize(("name", "rounds"), [("standby-not-hold", 1), ("hold-for-crew-a", None)])
-def test_flights_wait_for_a_crew_where_that_is_cheapest(name, rounds):
-    scenario, plan = solved(name, crew_rounds=rounds)
+@pytest.mark.parametrize("name", ["standby-not-hold", "hold-for-crew-a"])
+def test_flights_wait_for_a_crew_where_that_is_cheapest(name):
+    scenario, plan = solved(name, crew_rounds=1)
     assert plan.cost == check(scenario, read_plan(FAULTS / name / "better.json", scenario)).cost

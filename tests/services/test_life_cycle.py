@@ -99,7 +99,8 @@ def test_a_removed_crew_member_is_released_and_replaced():
         (events.CrewRemoved, {"crew": "PS"}),
     ],
 )
-def test_a_plan_on_its_way_brings_back_nothing_that_is_removed(kind, fields, stage):
+def test_a_plan_on_its_way_brings_back_nothing_that_is_removed(kind, fields, stage, monkeypatch):
+    monkeypatch.setenv("TAILSWAP_SOLVE_SECONDS", "0.2")
     desk, removal = Desk(with_spare(crews=True)), [event(kind, "06:00", **fields)]
     sent = desk.runner.send
 

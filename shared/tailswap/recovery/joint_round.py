@@ -96,7 +96,8 @@ def resolve_crew(
     still has no crew for a flight that may not be cancelled.
 
     A `provisional` plan is wanted fast, since a longer search follows. The usual practice is crewed, to
-    compare with, only if the plan costs a cancellation more than the published one and than its flights.
+    compare with, only if the plan costs a cancellation more than the published one, and its flights as
+    much more than the aircraft plan and the usual practice's.
     """
     if not scenario.crew:
         return Resolution(aircraft_plan, None)
@@ -105,7 +106,7 @@ def resolve_crew(
     usual = None if provisional or (best and feedback.round) else usual_with_crews(scenario, start)[0]
     crew = resolution.provisional if provisional and crew_method == "auto" else schedule_of(crew_method).crew
     crewed = crewed_round(scenario, aircraft_plan, search, feedback, best, crew)
-    if provisional and _is_far_from_usual(scenario, crewed.plan, start):
+    if provisional and _is_far_from_usual(scenario, crewed.plan, aircraft_plan, start):
         usual, _ = usual_with_crews(scenario, start)
     result = concluded(scenario, aircraft_plan, crewed, search, feedback, best, usual, crew_method)
     if result.feedback is None:
@@ -201,8 +202,10 @@ def _if_still_sound(scenario: Scenario, plan: Plan) -> Plan | None:
     return replace(plan, cost=verdict.cost) if sound else None
 
 
-def _is_far_from_usual(scenario: Scenario, plan: Plan, start: Plan | None) -> bool:
+def _is_far_from_usual(scenario: Scenario, plan: Plan, aircraft_plan: Plan, start: Plan | None) -> bool:
+    """The aircraft's search begins from the usual practice, so only crewing can have led away from it."""
     cancellation = fmean([cancel_cost(scenario, flight) for flight in scenario.flights.values()] or [0])
     if start and plan.cost - start.cost < cancellation:
         return False
-    return check_aircraft(scenario, plan).cost - usual_aircraft(scenario, start).cost >= cancellation
+    allowed = check_aircraft(scenario, plan).cost - cancellation
+    return aircraft_plan.cost <= allowed and usual_aircraft(scenario, start).cost <= allowed
