@@ -42,6 +42,10 @@ def check(event: events.Event, state: Schedule, now: Minute, settings: ServiceSe
                 raise UnusableMessageError(
                     f"{event.flight} is reported to have moved at {iso(at)}, but it is only {iso(now)}"
                 )
+            if isinstance(event, events.FlightMoved) and (leg := event.added):
+                _check_near(leg.arrival, at, FURTHEST_ESTIMATE, "arrival")
+                if leg.arrival <= leg.departure:
+                    raise UnusableMessageError(f"the added leg {event.flight} must land after it leaves")
         case events.DepartureEstimated() | events.FlightCancelled() | events.SlotEvent() if _is_ferry(
             event.flight, state
         ):
@@ -106,6 +110,8 @@ def awaited(event: events.Event, state: Schedule) -> str | None:
     """Return the key of the entry that an event is about, if that is not there yet."""
     flight = tail = None
     match event:
+        case events.FlightMoved() if event.added:
+            tail = event.tail or event.added.tail
         case events.FlightMoved() | events.FlightDiverted():
             flight, tail = event.flight, event.tail
         case events.FlightEvent():

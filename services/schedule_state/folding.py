@@ -7,7 +7,7 @@ from schedule_state.corrections import plain_events
 from schedule_state.decisions import with_lock
 from schedule_state.ledger import Ledger
 from schedule_state.news import News
-from schedule_state.progress import aspect_of, progress_of
+from schedule_state.progress import added_leg, aspect_of, progress_of
 from schedule_state.removal import remove
 from tailswap.messages import changes, events
 from tailswap.messages.passengers import ItineraryBooked
@@ -140,6 +140,7 @@ class Folder:
             planned_leg(self.state, flight)
             or (entry and scheduled_leg(entry.flight))
             or (known and known.leg)
+            or added_leg(self.news.events(f"flight/{flight}"))
         )
         if not leg:
             return None

@@ -75,6 +75,12 @@ class _Story:
                 self.suspended = True
 
 
+def added_leg(news: Sequence[Message]) -> Leg | None:
+    """Return the leg that a movement has brought along, if any has."""
+    moves = (event for event in reversed(news) if isinstance(event, events.FlightMoved))
+    return next((replace(move.added, flight=move.flight) for move in moves if move.added), None)
+
+
 def progress_of(news: Sequence[Message], planned: Leg, crew: tuple[CrewLeg, ...]) -> ProgressEntry:
     """Where the news is silent, the flight went as `planned`, with this crew."""
     story = _Story(news)

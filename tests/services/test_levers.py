@@ -7,6 +7,7 @@ import pytest
 
 from tailswap.messages import decode, encode, events
 from tailswap.messages.alerts import DisruptionRaised
+from tailswap.messages.dead_letter import DeadLetter
 from tailswap.messages.decisions import AdoptPlan
 from tailswap.messages.plan_parts import differences, in_parts, summary_of
 from tailswap.messages.plans import PlanClosed
@@ -23,6 +24,8 @@ from tailswap.model import (
     Maintenance,
 )
 from tailswap.rules import check
+from tailswap.simulation.replay import SimulatedDay
+from tailswap.simulation.replay_links import EmbeddedLink
 from tailswap.state.amendments import outage_correction
 from tests.services.airline import OPERATION, Desk, at, only, shuttle
 
@@ -143,3 +146,27 @@ def test_an_adopted_extra_flight_is_published_told_to_the_gates_and_kept():
     assert told == {("HUB", extra.departure), ("BBB", extra.arrival)}
     desk.fly("A1", "B1", "A2", "B2", "A3", "B3", "A4", "B4", "extra:1")
     assert desk.state.scenario().flown["extra:1"] == extra
+
+
+@pytest.mark.parametrize(("name", "lands"), [("ferry-1", "05:00"), ("extra:1", "07:45"), ("ZZ9001", "07:45")])
+def test_an_added_leg_that_has_left_is_loaded_and_replayed(name, lands, monkeypatch):
+    monkeypatch.setenv("TAILSWAP_SOLVE_SECONDS", "0.1")
+    day = shuttle()
+    scenario = replace(
+        day,
+        costs=replace(day.costs, ferry=100_000, extra_flight=100_000),
+        aircraft={**day.aircraft, "A": replace(day.aircraft["A"], station="AAA")},
+        flown={name: Leg(name, "A", "AAA", "HUB", at("04:00"), at(lands))},
+    )
+    desk = Desk(scenario)
+    assert desk.state.scenario().flown == scenario.flown
+    flown = SimulatedDay(scenario, EmbeddedLink()).play()
+    assert check(scenario, flown).legal and not flown.cancelled
+    assert flown.legs["A1"].departure == max(at("08:00"), at(lands) + 30)
+
+
+def test_an_added_leg_that_lands_before_it_leaves_is_refused():
+    desk, leg = Desk(shuttle(), "schedule_state"), Leg("X", "A", "HUB", "AAA", at("06:00"), at("05:00"))
+    told = desk.tell(events.FlightMoved, flight="X", movement="out", at=at("06:00"), added=leg)
+    assert "must land after it leaves" in only(DeadLetter, told)[0].reason
+    assert not desk.state.scenario().flown

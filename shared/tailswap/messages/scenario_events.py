@@ -164,9 +164,13 @@ def _both(one: Disruption, other: Disruption) -> Disruption:
 
 def _flown(scenario: Scenario, name: str, crew: tuple, envelope: dict[str, Any]) -> list[events.Event]:
     leg, about = scenario.flown[name], {**envelope, "flight": name}
-    news: list[events.Event] = [
-        events.FlightMoved(**about, movement=events.Movement.OUT, at=leg.departure, tail=leg.tail, crew=crew)
-    ]
+    left: dict[str, Any] = {
+        "at": leg.departure,
+        "tail": leg.tail,
+        "crew": crew,
+        "added": None if name in scenario.flights else leg,
+    }
+    news: list[events.Event] = [events.FlightMoved(**about, movement=events.Movement.OUT, **left)]
     if name in scenario.flights and leg.destination != scenario.flights[name].destination:
         news.append(events.FlightDiverted(**about, station=leg.destination))
     if leg.arrival <= scenario.now:

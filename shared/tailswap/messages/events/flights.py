@@ -8,9 +8,7 @@ from pydantic import Field
 from tailswap.messages.events.base import Event
 from tailswap.messages.fields import Name, Time
 from tailswap.messages.wire import Wired
-from tailswap.model import (
-    CrewLeg,
-)
+from tailswap.model import CrewLeg, Leg
 from tailswap.model.disruption import LONGEST_SLOT_MINUTES
 
 
@@ -93,6 +91,8 @@ class FlightMoved(FlightEvent):
     """Blank: the tail of the plan in force."""
     crew: tuple[Wired[CrewLeg], ...] | None = Field(None, max_length=100)
     """Blank: the crew of the plan in force."""
+    added: Wired[Leg] | None = Field(None, exclude_if=lambda leg: leg is None)
+    """For a ferry or extra flight that no published plan has: its tail, stations and expected times."""
 
 
 class FlightDiverted(FlightEvent):
