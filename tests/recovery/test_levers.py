@@ -205,3 +205,10 @@ def test_passengers_are_planned_under_stands_and_movable_checks(seed):
     plan = solve(scenario, time_limit=0.3, workers=1)
     verdict = check(scenario, plan)
     assert verdict.faults == [] and verdict.cost == plan.cost
+
+
+def test_a_period_that_a_flight_fills_itself_is_not_its_reason():
+    storm = replace(STORM, start=EIGHT, end=EIGHT + 80)
+    one_at_a_time = tuple(Capacity(name, time(0), time(0), "UTC", 1, 1, 15) for name in ("AMS", "BRU"))
+    plan = solve(shuttle(disruptions=(storm,), capacities=one_at_a_time))
+    assert plan.legs["out"].departure == EIGHT + 20 and plan.reasons == {"out": str(storm)}

@@ -22,7 +22,7 @@ class Obstacles:
     """Each question yields its answers in words, the most telling first."""
 
     def __init__(self, scenario: Scenario, plan: Plan) -> None:
-        self.scenario, self.locks = scenario, open_locks(scenario)
+        self.scenario, self.legs, self.locks = scenario, plan.legs, open_locks(scenario)
         self.checks: dict[str, list[Maintenance]] = defaultdict(list)
         for check in scenario.maintenance:
             self.checks[check.tail].append(check)
@@ -53,8 +53,8 @@ class Obstacles:
             if not first <= time <= last:
                 yield f"the lock '{lock}'"
         if not self.scenario.aircraft[flight.tail].surface:
-            yield from self._at_airport(flight.origin, time, landing=False)
-            yield from self._at_airport(flight.destination, time + flight.block, landing=True)
+            yield from self._at_airport(flight, time, landing=False)
+            yield from self._at_airport(flight, time + flight.block, landing=True)
             yield from self._to_parking(flight, time + flight.block)
         if time < self.scenario.now and flight.id not in self.scenario.flown:
             yield f"{flight.id} had not left by {spoken(self.scenario.now)}"
@@ -94,7 +94,10 @@ class Obstacles:
                 if report.covers(flight.departure):
                     yield f"crew {report}"
 
-    def _at_airport(self, station: str, time: Minute, landing: bool) -> Iterator[str]:
+    def _at_airport(self, flight: Flight, time: Minute, landing: bool) -> Iterator[str]:
+        """A full period does not keep out a flight that has one of its slots."""
+        station, leg = flight.destination if landing else flight.origin, self.legs.get(flight.id)
+        own = NEVER if leg is None else leg.arrival if landing else leg.departure
         for report in self.scenario.reported(DisruptionKind.AIRPORT_CLOSED, station):
             if report.covers(time):
                 yield str(report)
@@ -102,17 +105,17 @@ class Obstacles:
             if curfew.airport == station and curfew.nights(time, time):
                 yield f"{station} curfew from {curfew.start:%H:%M} to {curfew.end:%H:%M} local"
         for period in self.full.get((station, landing), ()):
-            if period.start <= time < period.end:
+            if period.start <= time < period.end and not period.start <= own < period.end:
                 yield str(period.source)
 
     def _to_parking(self, flight: Flight, arrival: Minute) -> Iterator[str]:
         """The flight's aircraft would stay until it is wanted again, as far as the schedule tells."""
         limits = [limit for limit in self.stays if limit.target == flight.destination]
         rotation = self.scenario.rotations[flight.tail] if limits else ()
-        leaves = next((each.departure for each in rotation if each.departure > flight.departure), NEVER)
+        onward, leaves = next((each for each in rotation if each.departure > flight.departure), None), NEVER
+        if onward and not any(self._at_airport(onward, max(onward.departure, arrival), landing=False)):
+            leaves = onward.departure
         for limit in limits:
-            if any(self._at_airport(limit.target, max(leaves, arrival), landing=False)):
-                leaves = NEVER
             first = max(arrival, limit.start)
             others = [s for s in self.stays[limit] if not (s.inbound and s.inbound.flight == flight.id)]
             end = min(limit.end, max(leaves, arrival + 1))
