@@ -137,3 +137,15 @@ def test_the_exports_and_the_summary_tell_who_is_rebooked(tmp_path):
     assert ["Passengers", "rebooked", "34", "34"] in [
         line.split() for line in summary(day, plan, plan).splitlines()
     ]
+
+
+@pytest.mark.parametrize("booked", ["ZZ12", "ZZ12 ZZ14"])
+def test_a_bad_flight_is_named_once_and_its_bookings_are_not_blamed(tmp_path, booked):
+    with pytest.raises(InputError) as error:
+        read(
+            tmp_path,
+            f"id,flights,passengers\nA,{booked},7\n",
+            flights=FLIGHTS.replace("A,100", "A,about 100"),
+        )
+    (problem,) = error.value.problems
+    assert "flights.csv, row 2, column seats" in problem

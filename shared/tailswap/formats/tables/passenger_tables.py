@@ -292,6 +292,9 @@ def _complete(
     names = [name for column in ("flights", *_FURTHER) for name in values.pop(column, ())]
     ends = values.pop("origin", ""), values.pop("destination", "")
     booked = [flights[name] for name in names if name in flights]
+    if reading.problems and any(name not in flights and not name.startswith(GROUND_PREFIX) for name in names):
+        row.sound = False  # That flight's own row is at fault, and has been named.
+        return
     if not 1 <= len(booked) <= MOST_FLIGHTS:
         row.fault(reading, "flights", f"must have from 1 to {MOST_FLIGHTS} flights")
         return
