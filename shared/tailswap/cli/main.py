@@ -1,5 +1,7 @@
 """The `tailswap` command. Each subcommand is the function `command` of its own module."""
 
+import atexit
+import gc
 import io
 import sys
 from importlib import import_module
@@ -9,6 +11,7 @@ import typer
 
 from tailswap.cli.help_page import PlainCommand, PlainGroup
 from tailswap.model import InputError
+from tailswap.streaming.runner.garbage import collect_seldom
 
 COMMANDS = (
     "demo",
@@ -70,8 +73,12 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     # Only the command asked for is imported, so that `solve` never waits for Kafka's libraries.
     asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
+    app = build_app(asked or COMMANDS)
+    collect_seldom()
+    # Or Python would walk a large scenario several times on its way out.
+    atexit.register(gc.freeze)
     try:
-        build_app(asked or COMMANDS)(prog_name="tailswap")
+        app(prog_name="tailswap")
     except InputError as error:
         for problem in error.problems:
             print(f"error: {problem}", file=sys.stderr)
