@@ -23,6 +23,8 @@ REPAIR_SHARE = 0.5
 """Of a round's time in the services, the least that its first cooling gets."""
 RELINKING_SHARE = 0.7
 """Of the whole search's time left, after which ICAR no longer re-links."""
+CONFLICTS_PER_BOARDING = 100
+"""Without re-linking, ICAR settles at least so many in the time that seating the crews takes."""
 PREPARATIONS_KEPT_BACK = 1.5
 """Turning the last roster into a plan takes about so many times as long as making the first."""
 JUDGINGS_WORTHWHILE = 3
@@ -97,7 +99,7 @@ def provisional(
     began, draft = time.monotonic(), _boarded(scenario, aircraft_plan, intended, search)
     if is_small(draft) or draft.score.hard + draft.score.short > FEW_CONFLICTS:
         return _annealed(draft, began, aircraft_plan, intended, search, best, whole)
-    heuristic, early = _made_legal_in_haste(draft, whole), search.part(ICAR_SHARE)
+    heuristic, early = _made_legal_in_haste(draft, whole, time.monotonic() - began), search.part(ICAR_SHARE)
     heuristic.make_cheaper(lambda: early.seconds_left > 0)
     return _result(finished(draft, intended), heuristic.uncrewed, aircraft_plan)
 
@@ -114,7 +116,7 @@ def _annealed(
     from tailswap.crew.annealing import search as annealing
     from tailswap.crew.annealing.translation import Translation
 
-    scenario = draft.scenario
+    scenario, boarding_seconds = draft.scenario, time.monotonic() - began
     if not annealing.can_anneal(draft):
         return icar(scenario, aircraft_plan, intended, search, best, whole)
     translation, timing = Translation(draft), draft.timing
@@ -127,7 +129,7 @@ def _annealed(
         seconds = max(search.seconds_left, 0 if whole else REPAIR_SHARE * search.time_limit)
         mending = replace(search, time_limit=seconds, began=time.monotonic())
         draft = annealing.repaired(translation, mending, _fresh(draft, intended, best or search.start))
-        heuristic = _made_legal_in_haste(draft, whole)
+        heuristic = _made_legal_in_haste(draft, whole, boarding_seconds)
     if draft is translation.draft and search.seconds_left:
         early = search.part(ICAR_SHARE)
         heuristic.make_cheaper(lambda: early.seconds_left > 0)
@@ -182,12 +184,17 @@ def _made_legal(draft: Draft, search: Search, whole: Search | None, may_hold: bo
     return heuristic
 
 
-def _made_legal_in_haste(draft: Draft, whole: Search | None) -> Icar:
-    """Go without the slowest remedy, and without any re-linking once time is about to run out."""
+def _made_legal_in_haste(draft: Draft, whole: Search | None, boarding_seconds: float) -> Icar:
+    """Go without the slowest remedy, and without any re-linking once the time left is needed for the rest."""
     remedies, most = draft.scenario.crew_rules.remedies, whole and whole.part(RELINKING_SHARE)
+
+    def may_relink() -> bool:
+        needed = (draft.score.hard + draft.score.short) * boarding_seconds / CONFLICTS_PER_BOARDING
+        return whole is None or most is None or (most.seconds_left > 0 and whole.seconds_left > needed)
+
     heuristic = Icar(draft, remedies)
     try:
-        heuristic.make_legal(lambda: most is None or most.seconds_left > 0, lambda: False)
+        heuristic.make_legal(may_relink, lambda: False)
     except OutOfTimeError:
         heuristic = Icar(draft, [name for name in remedies if name != "relink"])
         heuristic.make_legal(lambda: whole is None or whole.seconds_left > 0)
