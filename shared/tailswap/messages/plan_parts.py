@@ -15,7 +15,6 @@ from tailswap.model import CrewLeg, Flight, Leg, Plan, Scenario
 from tailswap.model.plan import FERRY_PREFIX
 
 MAX_CREW_NOTES = 200
-"""Of the ferries that the solver makes."""
 _Part = TypeVar("_Part", bound=PlanPart)
 Aboard = dict[str, tuple[CrewLeg, ...]]
 

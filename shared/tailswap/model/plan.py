@@ -10,6 +10,7 @@ from tailswap.model.clock import Minute, to_datetime
 from tailswap.model.passengers import Journey
 
 FERRY_PREFIX = "ferry-"
+"""Of the ferries that the solver makes."""
 EXTRA_PREFIX = "extra:"
 """An added leg with such an id is an extra flight, and may carry passengers. Any other is a ferry."""
 
